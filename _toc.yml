@@ -20,10 +20,10 @@ parts:
       - file: chapters/11_sensitivities
   - caption: Beyond the paper
     chapters:
-      - file: chapters/12_mechanisms
-      - file: chapters/13_variants
-      - file: chapters/14_your_system
-      - file: chapters/15_replication
+      - file: chapters/13_mechanisms
+      - file: chapters/14_variants
+      - file: chapters/16_your_system
+      - file: chapters/17_replication
   - caption: Reference
     chapters:
       - file: docs/notation

@@ -1,22 +1,25 @@
 """Solvers for Alasseur, Farhat and Saguan's principal–agent model of paying for electricity capacity."""
 
-from crmlib import designs, variants
+from crmlib import _short_paths, datasets
+from crmlib.base.errors import InputError, SolverError, TruncationWarning
 from crmlib.calibration import calibrate
-from crmlib.consumer import solve_consumer
-from crmlib.contract import optimal_contract
-from crmlib.errors import InputError, SolverError, TruncationWarning
-from crmlib.evaluation import evaluate_policy
-from crmlib.explicit import solve_explicit
-from crmlib.grid import Grid
-from crmlib.outcomes import compare_designs, evaluate_design
-from crmlib.parameters import Parameters
-from crmlib.producer import solve_producer
+from crmlib.model import designs, variants
+from crmlib.model.parameters import Parameters
 from crmlib.reading import daily, read_series
-from crmlib.simulation import simulate
-from crmlib.standard import find_k
-from crmlib.studies import compare_policies
+from crmlib.simulation import report
+from crmlib.simulation.evaluation import evaluate_policy
+from crmlib.simulation.scenarios import simulate
+from crmlib.solving.consumer import solve_consumer
+from crmlib.solving.contract import optimal_contract
+from crmlib.solving.explicit import solve_explicit
+from crmlib.solving.grid import Grid
+from crmlib.solving.producer import solve_producer
+from crmlib.studies import paper
+from crmlib.studies.mechanisms import compare_designs, evaluate_design
+from crmlib.studies.policies import compare_policies
+from crmlib.studies.reliability_standard import find_k
+from crmlib.studies.tuning import tune_design
 from crmlib.sweeps import sweep
-from crmlib.tuning import tune_design
 
 __all__ = [
     "Grid",
@@ -28,12 +31,15 @@ __all__ = [
     "compare_designs",
     "compare_policies",
     "daily",
+    "datasets",
     "designs",
     "evaluate_design",
     "evaluate_policy",
     "find_k",
     "optimal_contract",
+    "paper",
     "read_series",
+    "report",
     "simulate",
     "solve_consumer",
     "solve_explicit",
@@ -42,3 +48,5 @@ __all__ = [
     "tune_design",
     "variants",
 ]
+
+_short_paths.register()

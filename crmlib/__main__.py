@@ -1,6 +1,6 @@
 import sys
 
-from crmlib.cli import main
+from crmlib.commands.main import main
 
 if __name__ == "__main__":
     sys.exit(main())

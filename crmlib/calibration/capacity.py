@@ -5,9 +5,9 @@ import math
 import pandas as pd
 from scipy import special
 
+from crmlib.base.errors import InputError
 from crmlib.calibration.estimates import Estimate, Residuals
 from crmlib.calibration.seasons import YEAR, Calendar, log
-from crmlib.errors import InputError
 
 LAGS = (1, 7, 30, 365)
 

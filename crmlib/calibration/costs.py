@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from crmlib.checks import Quantity
-from crmlib.errors import InputError
+from crmlib.base.checks import Quantity
+from crmlib.base.errors import InputError
 
 ByTechnology = Mapping[str, float] | pd.Series
 

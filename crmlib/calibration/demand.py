@@ -13,10 +13,10 @@ import numpy as np
 import pandas as pd
 from scipy import signal
 
-from crmlib.arrays import Array
+from crmlib.base.arrays import Array
+from crmlib.base.errors import InputError
 from crmlib.calibration.estimates import Estimate, Part, Residuals, critical_value, from_logarithm
 from crmlib.calibration.seasons import YEAR, Calendar, calendar_day, log
-from crmlib.errors import InputError
 
 UNIT_ROOT_LEVEL = 0.01
 

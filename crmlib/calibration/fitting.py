@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from crmlib.base.checks import check_count, check_type
+from crmlib.base.errors import InputError
 from crmlib.calibration import notes
 from crmlib.calibration.capacity import daily_surprises, volatility_by_lag
 from crmlib.calibration.demand import fit_demand
@@ -15,9 +17,7 @@ from crmlib.calibration.inputs import check_shows_seasons, on_calendar
 from crmlib.calibration.price import fit_price
 from crmlib.calibration.result import Calibration
 from crmlib.calibration.seasons import YEAR, Calendar, Window, deseasonalise, log
-from crmlib.checks import check_count, check_type
-from crmlib.errors import InputError
-from crmlib.parameters import QUANTITIES, Parameters
+from crmlib.model.parameters import QUANTITIES, Parameters
 
 DEFAULT_LAG = 30
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from crmlib.base.errors import InputError
 from crmlib.calibration.seasons import YEAR, calendar_day
-from crmlib.errors import InputError
 from crmlib.reading import daily
 
 MAX_GW = 5000

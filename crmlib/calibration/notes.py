@@ -5,7 +5,7 @@ import pandas as pd
 
 from crmlib.calibration.estimates import Estimate
 from crmlib.calibration.seasons import YEAR, Calendar, log
-from crmlib.parameters import Parameters
+from crmlib.model.parameters import Parameters
 
 SIZE_DEPENDENT = ("capacity0", "beta1", "kappa2", "eta_a", "eta_p")
 SIZE_TOLERANCE = 1.2

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from crmlib.calibration.simulating import simulate_days
-from crmlib.parameters import Parameters
-from crmlib.variants import exponential_price
+from crmlib.model.parameters import Parameters
+from crmlib.model.variants import exponential_price
 
 DATA, MODEL = "#333333", "#cc6677"
 

@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pandas as pd
 
-from crmlib.arrays import Array
+from crmlib.base.arrays import Array
+from crmlib.base.errors import InputError
 from crmlib.calibration.estimates import Estimate, Part, Residuals, critical_value, from_logarithm
 from crmlib.calibration.seasons import log
-from crmlib.errors import InputError
 
 MIN_DAYS = 90
 MAX_LOG_PRICE_SE = 5.0

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from crmlib.arrays import Array
+from crmlib.base.arrays import Array
+from crmlib.base.checks import check_count
+from crmlib.base.errors import InputError
+from crmlib.base.files import PathLike, write_atomically
 from crmlib.calibration.saving import annotated_toml
 from crmlib.calibration.seasons import Window
-from crmlib.checks import check_count
-from crmlib.errors import InputError
-from crmlib.files import PathLike, write_atomically
-from crmlib.parameters import Parameters
+from crmlib.model.parameters import Parameters
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from crmlib.parameters import QUANTITIES, Parameters
+from crmlib.model.parameters import QUANTITIES, Parameters
 
 
 def annotated_toml(

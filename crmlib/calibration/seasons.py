@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from crmlib.arrays import Array
-from crmlib.errors import InputError
+from crmlib.base.arrays import Array
+from crmlib.base.errors import InputError
 
 YEAR = 365
 WEEK = 7

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from crmlib.calibration.seasons import YEAR
-from crmlib.model import make_model
-from crmlib.parameters import Parameters
-from crmlib.transitions import Transitions
+from crmlib.model.formulas import make_model
+from crmlib.model.parameters import Parameters
+from crmlib.model.transitions import Transitions
 
 
 def simulate_days(params: Parameters, dates: pd.DatetimeIndex, rng: np.random.Generator) -> pd.DataFrame:

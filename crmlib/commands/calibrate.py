@@ -12,13 +12,13 @@ from typing import Any
 
 import pandas as pd
 
+from crmlib.base.checks import Quantity
+from crmlib.base.errors import InputError
+from crmlib.base.files import check_can_create, write_atomically
 from crmlib.calibration.fitting import DEFAULT_LAG, calibrate, check_options
 from crmlib.calibration.result import Calibration, check_can_plot
 from crmlib.calibration.seasons import Window
-from crmlib.checks import Quantity
-from crmlib.errors import InputError
-from crmlib.files import check_can_create, write_atomically
-from crmlib.parameters import QUANTITIES, Parameters
+from crmlib.model.parameters import QUANTITIES, Parameters
 from crmlib.reading import daily, read_series
 
 KINDS = ("demand", "capacity", "price")

@@ -5,14 +5,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from crmlib import paper, report
-from crmlib.errors import InputError
-from crmlib.files import check_can_create, write_atomically
-from crmlib.grid import Grid
-from crmlib.indicators import INDICATORS
-from crmlib.parameters import QUANTITIES, Parameters, check_names
-from crmlib.studies import Study, compare_policies
-from crmlib.transitions import SCHEMES
+from crmlib.base.errors import InputError
+from crmlib.base.files import check_can_create, write_atomically
+from crmlib.model.parameters import QUANTITIES, Parameters, check_names
+from crmlib.model.transitions import SCHEMES
+from crmlib.simulation import report
+from crmlib.simulation.indicators import INDICATORS
+from crmlib.solving.grid import Grid
+from crmlib.studies import paper
+from crmlib.studies.policies import Study, compare_policies
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,8 +5,8 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from crmlib.errors import InputError
-from crmlib.files import shipped_folder, write_atomically
+from crmlib.base.errors import InputError
+from crmlib.base.files import shipped_folder, write_atomically
 
 FOLDERS = ("chapters", "data", "docs")
 NEXT_STEP = """\

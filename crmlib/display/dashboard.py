@@ -8,14 +8,14 @@ import numpy as np
 from matplotlib import style
 from matplotlib.figure import Figure
 
-from crmlib.checks import check_type
+from crmlib.base.checks import check_type
+from crmlib.base.errors import InputError, SolverError, TruncationWarning
 from crmlib.display.output import picture
 from crmlib.display.style import COLOURS, LABELS, SETTINGS
-from crmlib.errors import InputError, SolverError, TruncationWarning
-from crmlib.grid import Grid, make_grid
-from crmlib.parameters import MEANINGS, QUANTITIES, Parameters
-from crmlib.report import comparison
-from crmlib.studies import Study, compare_policies
+from crmlib.model.parameters import MEANINGS, QUANTITIES, Parameters
+from crmlib.simulation.report import comparison
+from crmlib.solving.grid import Grid, make_grid
+from crmlib.studies.policies import Study, compare_policies
 
 __all__ = ["dashboard"]
 

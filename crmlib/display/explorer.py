@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from crmlib.base.errors import InputError
 from crmlib.display.fallback import fallback_image
 from crmlib.display.packing import Packer
 from crmlib.display.plot import Axis, Plot
 from crmlib.display.style import LABELS
-from crmlib.errors import InputError
 
 MOST_SETTINGS = 2000
 MOST_BYTES = 4_000_000

@@ -9,9 +9,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from crmlib.base.errors import InputError
 from crmlib.display.marks import Mark, interleave, numbers, pairs
 from crmlib.display.style import LABELS
-from crmlib.errors import InputError
 
 BAR_WIDTH = 0.7
 

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from crmlib.errors import InputError
+from crmlib.base.errors import InputError
 
 Numbers = NDArray[np.float64]
 

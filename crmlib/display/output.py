@@ -10,7 +10,7 @@ import matplotlib.pyplot as plt
 from IPython.display import publish_display_data
 from matplotlib.figure import Figure
 
-from crmlib.errors import InputError
+from crmlib.base.errors import InputError
 
 PIXELS_PER_INCH = 100
 SHARPNESS = 1.6  # image pixels per screen pixel

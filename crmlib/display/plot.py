@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from matplotlib.colors import is_color_like, to_hex
 
+from crmlib.base.errors import InputError
 from crmlib.display.layers import Bars, HeatMap, Layer
 from crmlib.display.marks import Mark, Numbers, numbers
 from crmlib.display.style import COLOURS, CYCLE, LABELS
-from crmlib.errors import InputError
 
 Limits = tuple[float, float]
 

@@ -3,7 +3,7 @@
 import matplotlib.style
 from cycler import cycler
 
-from crmlib.indicators import POLICIES
+from crmlib.simulation.indicators import POLICIES
 
 # From Okabe and Ito's palette for colour-blind readers; each shows on white and on near-black.
 COLOURS = {

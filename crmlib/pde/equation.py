@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from crmlib.arrays import Array
+from crmlib.base.arrays import Array
 
 Hamiltonian = Callable[[Array], tuple[Array, Array]]
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.interpolate import BSpline, NdBSpline, make_interp_spline
 
-from crmlib.arrays import Array
+from crmlib.base.arrays import Array
 from crmlib.pde.mesh import Mesh
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import PchipInterpolator
 
-from crmlib.arrays import Array
+from crmlib.base.arrays import Array
 
 MIN_CELLS = 6
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crmlib.arrays import Array
+from crmlib.base.arrays import Array
 from crmlib.pde.equation import Equation, Hamiltonian
 from crmlib.pde.mesh import Mesh
 from crmlib.pde.reversion import Reversion

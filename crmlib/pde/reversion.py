@@ -7,7 +7,7 @@ comes from the far tail. Averaging also smooths a kink in the source, which keep
 
 import numpy as np
 
-from crmlib.arrays import Array
+from crmlib.base.arrays import Array
 from crmlib.pde.equation import Equation
 from crmlib.pde.mesh import Mesh
 

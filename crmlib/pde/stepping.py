@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from scipy.linalg.lapack import dgttrf, dgttrs
 
-from crmlib.arrays import Array
+from crmlib.base.arrays import Array
 from crmlib.pde.equation import Equation
 from crmlib.pde.field import Field, apply_on_axes, cardinal_spline
 from crmlib.pde.mesh import Mesh

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crmlib.arrays import Array
+from crmlib.base.arrays import Array
 from crmlib.pde.field import Field
 
 BUCKETS = 2**15

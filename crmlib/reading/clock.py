@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from crmlib.errors import InputError
+from crmlib.base.errors import InputError
 from crmlib.reading.text import has
 
 _EUROPE = ("Europe/Paris", "Europe/London", "Europe/Helsinki")

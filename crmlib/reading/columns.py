@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import PurePath
 
-from crmlib.errors import InputError
+from crmlib.base.errors import InputError
 from crmlib.reading.dates import from_serial, is_stamp, split_stamp, split_time
 from crmlib.reading.numerals import is_number
 from crmlib.reading.request import NothingToReadError, Request

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from crmlib.errors import InputError
+from crmlib.base.errors import InputError
 from crmlib.reading.text import each, first_cell, words
 
 _MONTHS = [  # English, French, German, Spanish, Italian and Dutch, as `words` gives them

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from crmlib.errors import InputError
+from crmlib.base.errors import InputError
 from crmlib.reading.clock import Zone, instants, localize
 
 

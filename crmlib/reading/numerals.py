@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from crmlib.errors import InputError
+from crmlib.base.errors import InputError
 from crmlib.reading.text import each, first_cell
 
 _MISSING = re.compile(r"[-–—.?:*]*|#?n[/.]?[ade]\.?|#nv|nan|null|none|missing|<na>", re.IGNORECASE)

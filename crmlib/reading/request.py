@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from crmlib.checks import Quantity, check_type
-from crmlib.errors import InputError
+from crmlib.base.checks import Quantity, check_type
+from crmlib.base.errors import InputError
 
 KINDS = ("demand", "price", "capacity")
 

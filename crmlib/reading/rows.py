@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from crmlib.errors import InputError
+from crmlib.base.errors import InputError
 from crmlib.reading.columns import named
 from crmlib.reading.numerals import is_number
 from crmlib.reading.request import Request

@@ -5,8 +5,8 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from crmlib.checks import check_count, check_type
-from crmlib.errors import InputError
+from crmlib.base.checks import check_count, check_type
+from crmlib.base.errors import InputError
 from crmlib.reading.intervals import spacing
 
 

@@ -7,8 +7,8 @@ from pathlib import Path, PurePath
 import numpy as np
 import pandas as pd
 
-from crmlib.errors import InputError
-from crmlib.files import PathLike
+from crmlib.base.errors import InputError
+from crmlib.base.files import PathLike
 from crmlib.reading.parser import Piece, parse
 from crmlib.reading.request import NothingToReadError, Request
 from crmlib.reading.sheets import sheets

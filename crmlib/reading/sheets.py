@@ -15,7 +15,7 @@ from itertools import islice
 from types import ModuleType
 from typing import Any
 
-from crmlib.errors import InputError
+from crmlib.base.errors import InputError
 from crmlib.reading.dates import is_stamp, split_time
 from crmlib.reading.unpacking import ZIP_MARK
 

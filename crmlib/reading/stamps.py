@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from crmlib.errors import InputError
+from crmlib.base.errors import InputError
 from crmlib.reading import dates
 from crmlib.reading.columns import TimeColumns
 from crmlib.reading.numerals import value

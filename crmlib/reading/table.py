@@ -7,7 +7,7 @@ from itertools import islice, zip_longest
 
 import pandas as pd
 
-from crmlib.errors import InputError
+from crmlib.base.errors import InputError
 from crmlib.reading.dates import from_serial, is_stamp, split_time
 from crmlib.reading.numerals import is_missing, is_number
 from crmlib.reading.request import NothingToReadError

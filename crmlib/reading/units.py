@@ -4,7 +4,7 @@ import re
 import warnings
 from dataclasses import dataclass
 
-from crmlib.errors import InputError
+from crmlib.base.errors import InputError
 from crmlib.reading.request import Request
 from crmlib.reading.text import has, quoted, words
 

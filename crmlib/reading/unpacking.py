@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from crmlib.errors import InputError
-from crmlib.files import PathLike
+from crmlib.base.errors import InputError
+from crmlib.base.files import PathLike
 
 try:
     from lzma import LZMAError

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from crmlib.errors import InputError
+from crmlib.base.errors import InputError
 from crmlib.reading import numerals, units
 from crmlib.reading.request import Request
 from crmlib.reading.sources import Source

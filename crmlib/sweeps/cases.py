@@ -9,13 +9,13 @@ from typing import Any
 
 import pandas as pd
 
-from crmlib.checks import check_type, closest
-from crmlib.designs import Design
-from crmlib.errors import InputError
-from crmlib.grid import Grid, make_grid
-from crmlib.indicators import POLICIES
-from crmlib.parameters import QUANTITIES, check_names
-from crmlib.variants import Variant
+from crmlib.base.checks import check_type, closest
+from crmlib.base.errors import InputError
+from crmlib.model.designs import Design
+from crmlib.model.parameters import QUANTITIES, check_names
+from crmlib.model.variants import Variant
+from crmlib.simulation.indicators import POLICIES
+from crmlib.solving.grid import Grid, make_grid
 
 MAX_CASES = 100_000
 SETTINGS = ("design", "grid", "variant")  # what a case may change besides parameters

@@ -7,19 +7,19 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from crmlib.consumer import ConsumerSolution
-from crmlib.contract import Contract
-from crmlib.designs import Design
-from crmlib.errors import InputError, SolverError, TruncationWarning
-from crmlib.evaluation import Evaluation
-from crmlib.model import Model
-from crmlib.outcomes import at_reservation
-from crmlib.parameters import Parameters
-from crmlib.paths import Sampling
-from crmlib.policy import Policy
-from crmlib.producer import ProducerSolution
-from crmlib.simulation import simulate_together
-from crmlib.solution import Solution
+from crmlib.base.errors import InputError, SolverError, TruncationWarning
+from crmlib.model.designs import Design
+from crmlib.model.formulas import Model
+from crmlib.model.parameters import Parameters
+from crmlib.simulation.evaluation import Evaluation
+from crmlib.simulation.paths import Sampling
+from crmlib.simulation.policy import Policy
+from crmlib.simulation.scenarios import simulate_together
+from crmlib.solving.consumer import ConsumerSolution
+from crmlib.solving.contract import Contract
+from crmlib.solving.producer import ProducerSolution
+from crmlib.solving.solution import Solution
+from crmlib.studies.mechanisms import at_reservation
 from crmlib.sweeps.cases import Case
 from crmlib.sweeps.fingerprints import fingerprint
 

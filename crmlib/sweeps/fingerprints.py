@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from crmlib.errors import InputError
+from crmlib.base.errors import InputError
 
 _NOT_NUMERICAL = {"calibration", "cli.py", "commands", "display", "reading"}
 # Code from these is known by its name and version. All other code is read.

@@ -9,18 +9,18 @@ from typing import Any
 
 import pandas as pd
 
-from crmlib.checks import check_count, check_type
-from crmlib.files import PathLike
-from crmlib.grid import Grid, make_grid
-from crmlib.indicators import INDICATORS, PERCENTAGES
-from crmlib.model import make_model
-from crmlib.parameters import Parameters
-from crmlib.paths import MAX_PATHS, Sampling
+from crmlib.base.checks import check_count, check_type
+from crmlib.base.files import PathLike
+from crmlib.model.formulas import make_model
+from crmlib.model.parameters import Parameters
+from crmlib.model.variants import Variant
+from crmlib.simulation.indicators import INDICATORS, PERCENTAGES
+from crmlib.simulation.paths import MAX_PATHS, Sampling
+from crmlib.solving.grid import Grid, make_grid
 from crmlib.sweeps import saving
 from crmlib.sweeps.cases import Case, Cases, Changes, expand
 from crmlib.sweeps.computing import Result, compute, failure
 from crmlib.sweeps.fingerprints import fingerprint
-from crmlib.variants import Variant
 
 Jobs = dict[int, tuple[Case, str | None]]  # a row's number, its case and its key
 Finished = Generator[tuple[int, Result], None, None]

@@ -6,8 +6,8 @@ import os
 import tempfile
 from pathlib import Path
 
-from crmlib.errors import InputError
-from crmlib.files import PathLike, write_atomically
+from crmlib.base.errors import InputError
+from crmlib.base.files import PathLike, write_atomically
 from crmlib.sweeps.cases import Case
 from crmlib.sweeps.computing import Result
 

@@ -1,0 +1,1 @@
+"""Daily series of real power systems."""

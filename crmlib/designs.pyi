@@ -1,0 +1,1 @@
+from crmlib.model.designs import *  # noqa: F403

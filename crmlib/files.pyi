@@ -1,0 +1,1 @@
+from crmlib.base.files import *  # noqa: F403

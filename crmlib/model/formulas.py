@@ -1,0 +1,144 @@
+"""The economics, in the paper's symbols. Money is in M€, power in GW and time in years."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from crmlib.base.arrays import Array
+from crmlib.base.checks import check_output, check_type
+from crmlib.model.parameters import Parameters
+from crmlib.model.variants import Variant, exponential_price
+
+__all__ = ["HOURS_PER_YEAR", "PER_MWH", "Model"]
+
+HOURS_PER_YEAR = 8760.0
+PER_MWH = HOURS_PER_YEAR / 1000  # 1 €/MWh, paid on 1 GW for a year, in M€
+
+
+@dataclass(frozen=True)
+class Model:
+    """Prices, costs and Hamiltonians. Every method broadcasts over arrays.
+
+    Below, `p` is the derivative of a party's value in capacity, and `z` is what the contract pays for one
+    more GW of capacity. Both are in M€/GW.
+    """
+
+    params: Parameters
+    variant: Variant = field(default_factory=Variant)
+
+    def __post_init__(self) -> None:
+        check_type("params", self.params, Parameters, "crmlib.Parameters()")
+        check_type("variant", self.variant, Variant, "crmlib.variants.Variant(recovery=0.5)")
+
+    def spot_price(self, capacity: Array, demand: Array) -> Array:
+        """The spot price in €/MWh."""
+        spot = self.variant.spot
+        price = spot(self.params, capacity, demand)
+        return (
+            price if spot is exponential_price else check_output("the spot function", price, capacity, demand)
+        )
+
+    def maintenance_cost(self, capacity: Array) -> Array:
+        """M€ a year."""
+        return self.params.a * capacity
+
+    def production_cost(self, delivered: Array) -> Array:
+        """M€ a year."""
+        return (PER_MWH * self.params.b) * delivered
+
+    def build_cost(self, rate: Array) -> Array:
+        """M€ a year, for building at `rate` GW a year. A negative rate dismantles."""
+        cost = rate * (self.params.kappa1 + (0.5 * self.params.kappa2) * rate)
+        if self.variant.recovery < 1:
+            cost = cost - (self.params.kappa1 - self._resale) * np.minimum(rate, 0)
+        return cost
+
+    def consumer_benefit(self, delivered: Array, unserved: Array) -> Array:
+        """M€ a year: the value of the power delivered, less the harm of the power that is not."""
+        return (PER_MWH * self.params.theta) * delivered - (PER_MWH * self.params.k) * unserved
+
+    def capacity_variance(self, capacity: Array) -> Array:
+        """GW² a year."""
+        return (self.params.sigma_c * capacity) ** 2
+
+    def demand_premium(self, z_log_demand: Array) -> Array:
+        """M€ a year that the producer asks for being paid `z_log_demand` per unit of log demand."""
+        return (0.5 * self.params.eta_a * self.params.sigma_d**2) * z_log_demand**2
+
+    def risk_premium(self, z: Array, z_log_demand: Array, capacity: Array) -> Array:
+        """M€ a year that the producer asks for the risk of both sensitivities: ½ η_A ‖σZ‖²."""
+        on_capacity = (0.5 * self.params.eta_a) * self.capacity_variance(capacity) * z**2
+        return on_capacity + self.demand_premium(z_log_demand)
+
+    def season(self, t: ArrayLike) -> Array:
+        """What the time of year adds to log demand."""
+        return self.variant.season(t) if self.variant.season else np.zeros(np.shape(t))
+
+    @property
+    def log_demand0(self) -> float:
+        """Log demand at the start, with the season taken out."""
+        return float(np.log(self.params.demand0) - self.season(0.0))
+
+    @property
+    def money_scale(self) -> float:
+        """M€ against which errors are judged. It is the starting system's running cost, or else 1 €/MWh."""
+        capacity, demand = np.array(self.params.capacity0), np.array(self.params.demand0)
+        running = self.maintenance_cost(capacity) + self.production_cost(demand)
+        return max(float(running), PER_MWH * self.params.demand0) * self.params.horizon
+
+    @property
+    def producer_share(self) -> float:
+        """The share of a risk that the producer bears when it is split efficiently."""
+        total = self.params.eta_a + self.params.eta_p
+        return self.params.eta_p / total if total else 0.0
+
+    @property
+    def joint_aversion(self) -> float:
+        """The risk aversion of the two parties together, η̄."""
+        return self.params.eta_a * self.producer_share
+
+    @property
+    def _resale(self) -> float:
+        return self.variant.recovery * self.params.kappa1
+
+    def effort(self, z: Array) -> Array:
+        """The build rate, in GW a year, of a producer to whom one more GW is worth `z`."""
+        kappa1 = self.params.kappa1
+        threshold = kappa1 if self.variant.recovery == 1 else np.clip(z, self._resale, kappa1)
+        return (z - threshold) / self.params.kappa2
+
+    def incentive(self, p: Array, capacity: Array) -> Array:
+        """The `z` that is best for a consumer to whom one more GW is worth `p`."""
+        params, variance = self.params, self.capacity_variance(capacity)
+        for_incentive = 1 / params.kappa2 + params.eta_p * variance
+        z = for_incentive / (for_incentive + params.eta_a * variance) * p
+        if self.variant.recovery == 1:
+            return z
+        # The objective is a different parabola while building, while dismantling and in between.
+        idle = np.clip(self.producer_share * p, self._resale, params.kappa1)
+        candidates = np.stack([np.maximum(z, params.kappa1), np.minimum(z, self._resale), idle])
+        best = self._contract_objective(p, candidates, variance)[0].argmax(axis=0)
+        return np.take_along_axis(candidates, best[None], axis=0)[0]
+
+    def hamiltonian(
+        self, p: Array, capacity: Array, aversion: float, rate: Array | None = None
+    ) -> tuple[Array, Array]:
+        """H(p) and H'(p) for one who pays for building and bears all the risk, at `rate` or the best rate."""
+        rate = self.effort(p) if rate is None else rate
+        risk_price = aversion * self.capacity_variance(capacity) * p
+        return p * (rate - 0.5 * risk_price) - self.build_cost(rate), rate - risk_price
+
+    def contract_hamiltonian(self, p: Array, capacity: Array) -> tuple[Array, Array]:
+        """H(p) and H'(p) for the consumer, who can move the build rate only through `z`."""
+        return self._contract_objective(p, self.incentive(p, capacity), self.capacity_variance(capacity))
+
+    def _contract_objective(self, p: Array, z: Array, variance: Array) -> tuple[Array, Array]:
+        rate, kept = self.effort(z), p - z
+        risk_price = self.params.eta_p * variance * kept
+        premiums = 0.5 * (self.params.eta_a * variance * z**2 + risk_price * kept)
+        return p * rate - self.build_cost(rate) - premiums, rate - risk_price
+
+
+def make_model(params: Parameters, variant: Variant | None) -> Model:
+    return Model(params) if variant is None else Model(params, variant)

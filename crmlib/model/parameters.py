@@ -1,0 +1,164 @@
+"""The model's inputs, in the units that users type: their meaning, their checks and their files."""
+
+import codecs
+import dataclasses
+import tomllib
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+
+from crmlib.base.checks import Quantity, closest
+from crmlib.base.errors import InputError
+from crmlib.base.files import PathLike, write_atomically
+
+FORMAT_VERSION = 1
+MAX_FILE_BYTES = 1_000_000
+
+_POWER = Quantity("GW", 0.001, 100_000)
+_ENERGY_PRICE = Quantity("€/MWh", 0, 1e8)
+_RISK_AVERSION = Quantity("1/M€", 0, 1000)
+
+
+def _parameter(default: float, quantity: Quantity, meaning: str) -> Any:
+    return field(default=default, metadata={"quantity": quantity, "meaning": meaning})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """A power system and the preferences of its two parties. The defaults are the paper's French case.
+
+    `Parameters().table()` lists each field with its unit, meaning and valid range.
+
+    Examples
+    --------
+    >>> Parameters().replace(sigma_c=0.15).sigma_c
+    0.15
+    """
+
+    horizon: float = _parameter(5.0, Quantity("years", 0.001, 50), "length of the contract")
+    capacity0: float = _parameter(90.0, _POWER, "available capacity at the start")
+    demand0: float = _parameter(60.0, _POWER, "demand at the start")
+    sigma_c: float = _parameter(0.1, Quantity("1/√year", 0, 1), "volatility of capacity")
+    mu_d: float = _parameter(
+        61.92, Quantity("1/year", 0, 10_000, above_low=True), "speed at which log demand reverts"
+    )
+    demand_level: float = _parameter(60.0, _POWER, "level to which demand reverts")
+    sigma_d: float = _parameter(0.86, Quantity("1/√year", 0, 10, above_low=True), "volatility of log demand")
+    beta0: float = _parameter(102.8, _ENERGY_PRICE, "spot price when the margin is zero")
+    beta1: float = _parameter(0.03353, Quantity("1/GW", 0, 10_000), "fall in log price per GW of margin")
+    kappa1: float = _parameter(122.13, Quantity("€/kW", 0, 1e6), "linear cost of building")
+    kappa2: float = _parameter(
+        244.26, Quantity("M€·yr/GW²", 0, 1e15, above_low=True), "quadratic cost of building or dismantling"
+    )
+    a: float = _parameter(75.35, Quantity("€/(kW·yr)", 0, 1e6), "cost of maintenance")
+    b: float = _parameter(17.6, _ENERGY_PRICE, "cost of production")
+    theta: float = _parameter(20_000.0, _ENERGY_PRICE, "value of delivered energy to the consumer")
+    k: float = _parameter(200_000.0, _ENERGY_PRICE, "further harm from each unserved MWh")
+    eta_a: float = _parameter(8.52e-5, _RISK_AVERSION, "risk aversion of the producer (the agent)")
+    eta_p: float = _parameter(8.094e-6, _RISK_AVERSION, "risk aversion of the consumer (the principal)")
+
+    def __new__(cls, *_: object, **values: object) -> Self:
+        # Runs before the generated __init__, whose TypeError would not help with a misspelt name.
+        check_names(values)
+        return super().__new__(cls)
+
+    def __post_init__(self) -> None:
+        for name, quantity in QUANTITIES.items():
+            object.__setattr__(self, name, quantity.check(name, getattr(self, name)))
+
+    def replace(self, **changes: float) -> Self:
+        """A copy with some fields changed."""
+        return dataclasses.replace(self, **changes)
+
+    def table(self) -> pd.DataFrame:
+        """One row a field: value, unit, meaning and valid range."""
+        rows = {
+            name: (getattr(self, name), quantity.unit, MEANINGS[name], quantity.valid_range)
+            for name, quantity in QUANTITIES.items()
+        }
+        return pd.DataFrame.from_dict(rows, orient="index", columns=["value", "unit", "meaning", "range"])
+
+    def _repr_html_(self) -> str:
+        return self.table().drop(columns="range").to_html(float_format="{:,.6g}".format, border=0)
+
+    @classmethod
+    def load(cls, path: PathLike) -> Self:
+        """Read a TOML file of flat keys. Absent keys keep their default."""
+        try:
+            values = tomllib.loads(_read_text(Path(path)))
+            version = values.pop("format_version", FORMAT_VERSION)
+            if type(version) is not int:
+                raise InputError(f"format_version must be a whole number, without quotes; got {version!r}")
+            if version != FORMAT_VERSION:
+                raise InputError(
+                    f"format_version is {version!r}, and this crmlib reads {FORMAT_VERSION}; upgrade crmlib"
+                )
+            check_names(values)
+            return cls(**values)
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {error.strerror}; check the path") from error
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(
+                f"{path} is not TOML ({error}); write lines such as `sigma_c = 0.15`, "
+                "with a decimal point and no unit"
+            ) from error
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+
+    def save(self, path: PathLike, *, overwrite: bool = False) -> None:
+        """Write a TOML file that `load` reads back exactly.
+
+        An earlier save is replaced. A file that holds anything else, such as your own comments, is
+        replaced only with `overwrite=True`.
+        """
+        target = Path(path)
+        if not overwrite and target.is_file() and target.stat().st_size and not _is_plain_save(target):
+            raise InputError(
+                f"{target} holds text that saving would lose; choose another name or pass overwrite=True"
+            )
+        write_atomically(target, self._toml().encode())
+
+    def _toml(self) -> str:
+        lines = [f"format_version = {FORMAT_VERSION}", ""]
+        for name, quantity in QUANTITIES.items():
+            lines.append(f"{f'{name} = {getattr(self, name)!r}':<24}  # {quantity.unit}: {MEANINGS[name]}")
+        return "\n".join(lines) + "\n"
+
+
+QUANTITIES: dict[str, Quantity] = {f.name: f.metadata["quantity"] for f in dataclasses.fields(Parameters)}
+MEANINGS: dict[str, str] = {f.name: f.metadata["meaning"] for f in dataclasses.fields(Parameters)}
+
+
+def check_names(names: Iterable[str]) -> None:
+    """Raise InputError for a name that is not a field of Parameters."""
+    for name in names:
+        if name not in QUANTITIES:
+            guess = closest(name, QUANTITIES)
+            hint = (
+                f"did you mean {guess} ({QUANTITIES[guess].requirement})?"
+                if guess
+                else f"the parameters are {', '.join(QUANTITIES)}"
+            )
+            raise InputError(f"unknown parameter {name!r}; {hint}")
+
+
+def _read_text(path: Path) -> str:
+    with path.open("rb") as stream:
+        raw = stream.read(MAX_FILE_BYTES + 1)
+    if len(raw) > MAX_FILE_BYTES:
+        raise InputError(f"a parameter file holds at most {MAX_FILE_BYTES:,} bytes; check the path")
+    # Windows editors and shells add byte-order marks.
+    is_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    # Only comments can hold other characters than ASCII, so a legacy code page cannot change a value.
+    text = raw.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
+    return "\n".join(text.replace("\N{NO-BREAK SPACE}", " ").splitlines()) + "\n"
+
+
+def _is_plain_save(path: Path) -> bool:
+    try:
+        return Parameters.load(path)._toml() == _read_text(path)
+    except InputError:
+        return False

@@ -1,0 +1,99 @@
+"""How capacity and demand move over one time step: exactly, or by the paper's Euler steps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from crmlib.base.arrays import Array
+from crmlib.base.errors import InputError, SolverError
+from crmlib.model.formulas import Model
+
+SCHEMES = ("exact", "euler")
+
+
+@dataclass(frozen=True, eq=False)
+class DemandSteps:
+    """Some steps of demand, one row a time and one column a path. The first two hold one more row."""
+
+    log_level: Array  # with the season taken out
+    level: Array
+    expected: Array  # of the next level
+    noise: Array  # the next level less its expectation, computed from the shock
+
+
+@dataclass(frozen=True)
+class Transitions:
+    model: Model
+    dt: float
+    scheme: str
+
+    def __post_init__(self) -> None:
+        if self.scheme not in SCHEMES:
+            raise InputError(f"scheme must be 'exact' or 'euler' (the paper's); got {self.scheme!r}")
+        mu_d = self.model.params.mu_d
+        if self.scheme == "euler" and mu_d * self.dt > 1:
+            raise InputError(
+                f"Euler steps overshoot when mu_d is {mu_d:g}; take at least {np.ceil(mu_d):.0f} steps a "
+                "year, or use scheme='exact'"
+            )
+
+    def capacity_growth(self, shocks: Array) -> Array:
+        """The factor by which chance alone multiplies capacity. Its mean is one."""
+        deviation = self.model.params.sigma_c * np.sqrt(self.dt)
+        if self.scheme == "euler":
+            return 1 + deviation * shocks
+        return np.exp(deviation * shocks - 0.5 * deviation**2)
+
+    @property
+    def _log_variance(self) -> float:
+        params = self.model.params
+        if self.scheme == "euler":
+            return params.sigma_d**2 * self.dt
+        return params.sigma_d**2 * -np.expm1(-2 * params.mu_d * self.dt) / (2 * params.mu_d)
+
+    @property
+    def surprise_scale(self) -> float:
+        """Turns a step's surprise in demand into the Brownian increment behind it.
+
+        Part of a shock has already reverted by the end of its step, so the surprise understates it.
+        """
+        return float(self.model.params.sigma_d * np.sqrt(self.dt / self._log_variance))
+
+    def _mean_log(self, log_level: Array) -> Array:
+        params = self.model.params
+        pull = -np.expm1(-params.mu_d * self.dt)
+        return (1 - pull) * log_level + pull * np.log(params.demand_level)
+
+    def expected_demand(self, log_level: Array, next_season: Array | float) -> Array:
+        """The mean of demand one step on."""
+        params = self.model.params
+        if self.scheme == "euler":
+            growth = params.mu_d * (np.log(params.demand_level) - log_level) + 0.5 * params.sigma_d**2
+            return np.exp(log_level + next_season) * (1 + growth * self.dt)
+        return np.exp(self._mean_log(log_level) + (0.5 * self._log_variance + next_season))
+
+    def demand_steps(self, times: Array, log_level0: Array, level0: Array, shocks: Array) -> DemandSteps:
+        """Move demand through `times`, with one row of shocks a step."""
+        season = self.model.season(times)[:, None]
+        log_level = np.empty((times.size, log_level0.size))
+        log_level[0] = log_level0
+        scaled = np.sqrt(self._log_variance) * shocks
+        if self.scheme == "exact":
+            for step, shock in enumerate(scaled):
+                log_level[step + 1] = self._mean_log(log_level[step]) + shock
+            expected = self.expected_demand(log_level[:-1], season[1:])
+            noise = expected * (np.exp(scaled - 0.5 * self._log_variance) - 1)
+        else:
+            expected, noise = np.empty_like(shocks), np.empty_like(shocks)
+            for step, shock in enumerate(scaled):
+                expected[step] = self.expected_demand(log_level[step], season[step + 1])
+                noise[step] = np.exp(log_level[step] + season[step + 1]) * shock
+                following = check_positive("demand", expected[step] + noise[step])
+                log_level[step + 1] = np.log(following) - season[step + 1]
+        return DemandSteps(log_level, np.concatenate([level0[None], expected + noise]), expected, noise)
+
+
+def check_positive(name: str, values: Array) -> Array:
+    if not values.min() > 0:
+        raise SolverError(f"a step took {name} below zero; take more steps a year, or use scheme='exact'")
+    return values

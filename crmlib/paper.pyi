@@ -1,0 +1,1 @@
+from crmlib.studies.paper import *  # noqa: F403

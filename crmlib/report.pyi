@@ -1,0 +1,1 @@
+from crmlib.simulation.report import *  # noqa: F403

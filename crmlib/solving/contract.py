@@ -1,0 +1,141 @@
+"""The optimal contract: what it promises in each state, and what it pays for an observed path."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from crmlib.base.arrays import Array
+from crmlib.base.checks import Quantity, check_state, check_type
+from crmlib.base.errors import InputError
+from crmlib.model.flows import Flows
+from crmlib.model.formulas import make_model
+from crmlib.model.parameters import Parameters
+from crmlib.model.transitions import Transitions
+from crmlib.model.variants import Variant
+from crmlib.solving.consumer import ConsumerSolution
+from crmlib.solving.grid import Grid, make_grid
+from crmlib.solving.producer import ProducerSolution
+
+# Like the paper's lower bound on effort, this only keeps capacity positive.
+MAX_DISMANTLED_PER_STEP = 0.1
+
+
+def feasible_rate(rate: Array, capacity: Array, dt: float) -> Array:
+    return np.maximum(rate, (-MAX_DISMANTLED_PER_STEP / dt) * capacity)
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """The contract's terms at the start of some steps."""
+
+    z_capacity: Array
+    z_log_demand: Array
+    rate: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Contract:
+    """ξ = R + ∫ Z·dX − ∫ H dt.
+
+    Attributes
+    ----------
+    consumer
+        The solution from which Z is read.
+    reservation
+        R, in M€.
+    """
+
+    consumer: ConsumerSolution
+    reservation: float
+
+    def __post_init__(self) -> None:
+        check_type("consumer", self.consumer, ConsumerSolution, "crmlib.solve_consumer(params)")
+        Quantity("M€").check("reservation", self.reservation)
+
+    @property
+    def consumer_value(self) -> float:
+        """The consumer's certainty equivalent after paying R, in M€."""
+        return self.consumer.initial_value - self.reservation
+
+    def sensitivities(self, t: ArrayLike, capacity: ArrayLike, demand: ArrayLike) -> tuple[Array, Array]:
+        """Z: what one more GW of capacity, and of demand, adds to the payment, in M€/GW."""
+        d_capacity, d_demand = self.consumer.gradient(t, capacity, demand)
+        z_capacity = self.consumer._incentive(d_capacity, np.asarray(capacity, dtype=float))
+        return z_capacity, self.consumer._model.producer_share * d_demand
+
+    def build_rate(self, t: ArrayLike, capacity: ArrayLike, demand: ArrayLike) -> Array:
+        """The recommended effort, in GW a year. The paper's α is this over capacity."""
+        return self.consumer.build_rate(t, capacity, demand)
+
+    def payment(self, t: ArrayLike, capacity: ArrayLike, demand: ArrayLike, scheme: str = "exact") -> Array:
+        """ξ in M€, from observed capacity and demand alone.
+
+        Parameters
+        ----------
+        t
+            Evenly spaced times from 0, in years. If they stop early, the result is the balance so far.
+        capacity, demand
+            GW at those times, along the last axis. Any other axes hold further paths.
+        scheme
+            How demand's expected change over a step is worked out: "exact", or "euler" as in the paper.
+        """
+        model = self.consumer._model
+        times, capacities, demands = _check_path(model.params.horizon, t, capacity, demand)
+        paths = capacities.shape[:-1]
+        capacities, demands = (values.reshape(-1, times.size).T for values in (capacities, demands))
+        transitions = Transitions(model, times[1], scheme)
+        season = model.season(times)[:, None]
+        log_demands = np.log(demands) - season
+        if self.consumer._field.mesh.excludes(capacities, log_demands).any():
+            self.consumer._warn_outside()
+        balance = np.full(capacities.shape[1], float(self.reservation))
+        for now, time in enumerate(times[:-1]):
+            terms = self._terms(time, capacities[now], log_demands[now], transitions.dt)
+            surprise = demands[now + 1] - transitions.expected_demand(log_demands[now], season[now + 1])
+            flows = Flows(model, None, capacities[now], demands[now])
+            balance += self._increment(terms, flows, capacities[now + 1], surprise, transitions)
+        return balance.reshape(paths)[()]
+
+    def _terms(self, t: float, capacity: Array, log_demand: Array, dt: float) -> Terms:
+        consumer, model = self.consumer, self.consumer._model
+        p, d_log_demand = consumer._table.read(t, capacity, log_demand, components=2)
+        z = consumer._incentive(p, capacity)
+        rate = feasible_rate(model.effort(p if consumer.first_best else z), capacity, dt)
+        return Terms(z, model.producer_share * d_log_demand, rate)
+
+    def _increment(
+        self, terms: Terms, flows: Flows, next_capacity: Array, surprise: Array, transitions: Transitions
+    ) -> Array:
+        """Z·dX − H dt over a step. Demand's drift is in both terms and cancels, which leaves its surprise."""
+        model, market = flows.model, flows.market
+        along_capacity, _ = model.hamiltonian(
+            terms.z_capacity, market.capacity, model.params.eta_a, terms.rate
+        )
+        hamiltonian = along_capacity + flows.producer - model.demand_premium(terms.z_log_demand)
+        on_demand = terms.z_log_demand / market.demand * transitions.surprise_scale * surprise
+        return terms.z_capacity * (next_capacity - market.capacity) + on_demand - hamiltonian * transitions.dt
+
+
+def _check_path(
+    horizon: float, t: ArrayLike, capacity: ArrayLike, demand: ArrayLike
+) -> tuple[Array, Array, Array]:
+    times, capacities, demands = check_state(horizon, t, capacity, demand)
+    if times.ndim != 1 or times.size < 2 or times[1] <= 0:
+        raise InputError("t must be a row of at least two increasing times, in years")
+    if not np.allclose(times, times[1] * np.arange(times.size), rtol=1e-6, atol=0):
+        raise InputError("t must start at 0 and be evenly spaced; resample the path first")
+    _, capacities, demands = np.broadcast_arrays(times, capacities, demands)
+    return times, capacities, demands
+
+
+def optimal_contract(
+    params: Parameters, first_best: bool = False, grid: Grid | None = None, *, variant: Variant | None = None
+) -> Contract:
+    """Solve both parties' problems. With `first_best`, effort is dictated and Z only shares risk."""
+    check_type("first_best", first_best, bool, "True")
+    model, grid = make_model(params, variant), make_grid(grid)
+    producer, consumer = ProducerSolution(model, None, grid), ConsumerSolution(model, first_best, grid)
+    consumer._answer.warn()
+    producer._answer.warn()
+    return Contract(consumer, producer.reservation)

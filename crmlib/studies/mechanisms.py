@@ -1,0 +1,183 @@
+"""Designs scored against the optimal contract, on equal terms and on common shocks."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import pandas as pd
+
+from crmlib.base.checks import check_type
+from crmlib.base.errors import InputError
+from crmlib.model.designs import Design
+from crmlib.model.formulas import Model, make_model
+from crmlib.model.parameters import Parameters
+from crmlib.model.variants import Variant
+from crmlib.simulation.evaluation import Evaluation
+from crmlib.simulation.indicators import spread_sample, summarise
+from crmlib.simulation.paths import Sampling
+from crmlib.simulation.policy import Policy
+from crmlib.simulation.scenarios import Simulation, simulate_together
+from crmlib.solving.consumer import ConsumerSolution
+from crmlib.solving.contract import Contract
+from crmlib.solving.grid import Grid, make_grid
+from crmlib.solving.producer import ProducerSolution
+
+TAIL = 0.05
+BENCHMARKS = ("Optimal contract", "First best")
+
+
+def at_reservation(
+    model: Model, design: Design, reservation: float, grid: Grid, *, check_edges: bool = True
+) -> tuple[ProducerSolution, Policy]:
+    """The best response to a design, and the policy in which a lump sum leaves the producer exactly R."""
+    producer = ProducerSolution(model, design, grid, check_edges=check_edges)
+    return producer, Policy(producer, design=design, lump_sum=reservation - producer.initial_value)
+
+
+class Yardstick:
+    """What every design is measured against. Each part is solved once, when first needed."""
+
+    def __init__(self, sampling: Sampling, grid: Grid) -> None:
+        self.sampling, self.grid, self.model = sampling, grid, sampling.model
+        self.alone = ProducerSolution(self.model, None, grid)
+
+    def contract(self, first_best: bool) -> Contract:
+        return Contract(ConsumerSolution(self.model, first_best, self.grid), self.alone.reservation)
+
+    @cached_property
+    def optimum(self) -> Contract:
+        contract = self.contract(first_best=False)
+        contract.consumer._answer.warn()
+        return contract
+
+    @cached_property
+    def optimal_simulation(self) -> Simulation:
+        return simulate_together(self.sampling, [Policy(contract=self.optimum)])[0]
+
+    def outcome(self, design: Design | None) -> "Outcome":
+        design = Design() if design is None else design
+        producer, policy = at_reservation(self.model, design, self.alone.reservation, self.grid)
+        producer._answer.warn()
+        (simulation,) = simulate_together(self.sampling, [policy])
+        return Outcome(design, producer, policy.lump_sum, simulation, self)
+
+    def score(self, simulation: Simulation) -> pd.Series:
+        policy, scenarios, totals = simulation._policy, simulation.scenarios, simulation.totals
+        evaluation = Evaluation(self.model, policy, self.grid)
+        if policy.contract:
+            value, doubt = policy.contract.consumer_value, policy.contract.consumer.truncation
+        else:
+            value = evaluation._consumer.start - policy.lump_sum
+            doubt = evaluation._consumer.truncation or (
+                policy.solution.truncation if policy.solution else None
+            )
+
+        bill = scenarios["consumer_bill" if policy.design else "total_payment"]
+        profit = totals["producer_profit"] / totals["delivered_energy"]
+        threshold = float(bill.quantile(1 - TAIL))
+        # Each figure is the mean of one sample, which gives it a standard error.
+        samples = {
+            "bill": bill,
+            "bill_tail": threshold + (bill - threshold).clip(lower=0) / TAIL,
+            "producer_risk": spread_sample(profit),
+            "expected_loss": self.optimal_simulation.totals["consumer_surplus"] - totals["consumer_surplus"],
+        }
+        row: dict[str, object] = {
+            "shortage_hours": evaluation.shortage_hours,
+            "unserved_energy": evaluation.unserved_energy,
+            "lump_sum": policy.lump_sum,
+        }
+        for name, statistics in summarise(pd.DataFrame(samples)).iterrows():
+            row |= {str(name): statistics["mean"], f"{name}_se": statistics["se"]}
+        row["certainty_equivalent_loss"] = self.optimum.consumer_value - value
+        row["depends_on_grid"] = bool(doubt or self.optimum.consumer.truncation)
+        return pd.Series(row, dtype=object)
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What a design leads to.
+
+    Attributes
+    ----------
+    producer
+        His best response. Its value is before the lump sum.
+    lump_sum
+        M€ paid to him, or by him if negative, so that he is left exactly at his reservation value.
+    simulation
+        The scenarios, with `summary`, `totals` and `replay`.
+    """
+
+    design: Design
+    producer: ProducerSolution
+    lump_sum: float
+    simulation: Simulation
+    _yardstick: Yardstick = field(repr=False)
+
+    @property
+    def scenarios(self) -> pd.DataFrame:
+        """One row a scenario. `capacity_payment` holds all that the design pays, and the lump sum."""
+        return self.simulation.scenarios
+
+    @cached_property
+    def score(self) -> pd.Series:
+        """The design's row in the table of `compare_designs`."""
+        return self._yardstick.score(self.simulation)
+
+
+def _yardstick(
+    params: Parameters, n_paths: int, seed: int, grid: Grid | None, variant: Variant | None
+) -> Yardstick:
+    yardstick = Yardstick(Sampling(make_model(params, variant), n_paths, seed), make_grid(grid))
+    yardstick.alone._answer.warn(stacklevel=4)
+    return yardstick
+
+
+def evaluate_design(
+    params: Parameters,
+    design: Design | None,
+    n_paths: int = 5000,
+    seed: int = 0,
+    *,
+    grid: Grid | None = None,
+    variant: Variant | None = None,
+) -> Outcome:
+    """Solve the producer's response to a design and simulate it, on the shocks of `compare_policies`."""
+    return _yardstick(params, n_paths, seed, grid, variant).outcome(design)
+
+
+def compare_designs(
+    params: Parameters,
+    designs: Mapping[str, Design],
+    n_paths: int = 5000,
+    seed: int = 0,
+    *,
+    grid: Grid | None = None,
+    variant: Variant | None = None,
+) -> pd.DataFrame:
+    """Score named designs. Two further rows hold the "Optimal contract" and the "First best".
+
+    Returns
+    -------
+    DataFrame
+        `shortage_hours` a year and `unserved_energy` in GWh a year, both by PDE. `lump_sum` in M€. In €/MWh,
+        the consumer's mean `bill`, its mean over the dearest 5% of scenarios (`bill_tail`), and the standard
+        deviation of the producer's profit (`producer_risk`). In M€, the consumer's `expected_loss` and
+        `certainty_equivalent_loss` against the optimal contract; `depends_on_grid` says that the grid's
+        edges move the latter. If they move the producer's value, and so the lump sum and the bill, a
+        TruncationWarning names the design. Each Monte Carlo figure's standard error ends in `_se`.
+    """
+    check_type("designs", designs, Mapping, "{'cap': crmlib.designs.PriceCap(cap=50)}")
+    for name, design in designs.items():
+        check_type(f"the design {name!r}", design, Design, "crmlib.designs.PriceCap(cap=50)")
+        if name in BENCHMARKS:
+            raise InputError(f"the name {name!r} is taken by a benchmark; call the design something else")
+    yardstick = _yardstick(params, n_paths, seed, grid, variant)
+    rows = {name: yardstick.outcome(design).score for name, design in designs.items()}
+    (first_best,) = simulate_together(
+        yardstick.sampling, [Policy(contract=yardstick.contract(first_best=True))]
+    )
+    rows |= dict(
+        zip(BENCHMARKS, map(yardstick.score, (yardstick.optimal_simulation, first_best)), strict=True)
+    )
+    return pd.DataFrame(rows).T.infer_objects().rename_axis("design")

@@ -1,0 +1,101 @@
+"""The paper's experiment: three policies on the same shocks."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from crmlib.model.formulas import make_model
+from crmlib.model.parameters import Parameters
+from crmlib.model.variants import Variant
+from crmlib.simulation.paths import Sampling
+from crmlib.simulation.policy import Policy
+from crmlib.simulation.scenarios import Simulation, simulate_together
+from crmlib.solving.consumer import ConsumerSolution
+from crmlib.solving.contract import Contract
+from crmlib.solving.grid import Grid, make_grid
+from crmlib.solving.producer import ProducerSolution
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study(Mapping[str, Simulation]):
+    """The simulations `study["without_crm"]`, `study["with_crm"]` and `study["no_adjustment"]`.
+
+    Attributes
+    ----------
+    producer
+        The solution for the producer alone.
+    contract
+        The optimal contract, which holds the consumer's solution and R.
+    """
+
+    producer: ProducerSolution
+    contract: Contract
+    _simulations: dict[str, Simulation]
+
+    def __getitem__(self, policy: str) -> Simulation:
+        if policy not in self._simulations:
+            raise KeyError(f"no policy {policy!r}; the policies are {', '.join(self)}")
+        return self._simulations[policy]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._simulations)
+
+    def __len__(self) -> int:
+        return len(self._simulations)
+
+    def __repr__(self) -> str:
+        return f"<study of {len(self['with_crm'].scenarios):,} scenarios under {', '.join(self)}>"
+
+    def summary(self) -> pd.DataFrame:
+        """One row an indicator. The columns are (policy, statistic), with `mean`, `sd` and `se`."""
+        return _side_by_side({name: simulation.summary() for name, simulation in self.items()})
+
+    def percentages(self) -> pd.DataFrame:
+        """One row a percentage. The columns are (policy, statistic), with `percent` and `se`."""
+        return _side_by_side({name: simulation.percentages() for name, simulation in self.items()})
+
+
+def _side_by_side(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(tables, axis=1, names=["policy", "statistic"])
+
+
+def compare_policies(
+    params: Parameters,
+    n_paths: int = 5000,
+    seed: int = 0,
+    scheme: str = "exact",
+    grid: Grid | None = None,
+    *,
+    variant: Variant | None = None,
+    steps_per_year: int = 400,
+    progress: Callable[[float], object] | None = None,
+) -> Study:
+    """Solve both parties' problems, and simulate without a CRM, with it, and with no adjustment.
+
+    Parameters
+    ----------
+    n_paths
+        Scenarios, at most 1,000,000. The first 100 of a long run are the 100 of a short one.
+    scheme
+        "exact" transitions, or the paper's "euler" steps.
+    progress
+        Called now and then with the share of the work that is done.
+    """
+    model, grid = make_model(params, variant), make_grid(grid)
+    sampling = Sampling(model, n_paths, seed, scheme, steps_per_year)
+    report = progress or (lambda _: None)
+    producer = ProducerSolution(model, None, grid)
+    producer._answer.warn()
+    report(0.15)
+    consumer = ConsumerSolution(model, False, grid)
+    consumer._answer.warn()
+    report(0.3)
+    contract = Contract(consumer, producer.reservation)
+    policies = {
+        "without_crm": Policy(producer),
+        "with_crm": Policy(contract=contract),
+        "no_adjustment": Policy(),
+    }
+    simulations = simulate_together(sampling, list(policies.values()), lambda done: report(0.3 + 0.7 * done))
+    return Study(producer, contract, dict(zip(policies, simulations, strict=True)))

@@ -1,0 +1,1 @@
+from crmlib.model.variants import *  # noqa: F403
