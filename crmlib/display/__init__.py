@@ -1,8 +1,9 @@
 """Figures, computed prose and the explorer widget of the book. Needs Matplotlib and IPython."""
 
+from crmlib.base.progress import progress
 from crmlib.display.explorer import Choice, Slider, explore
 from crmlib.display.layers import Band, Bars, HeatMap, Histogram, Line, Points, Rule
-from crmlib.display.output import say, show
+from crmlib.display.output import claims, say, show
 from crmlib.display.plot import Plot
 from crmlib.display.style import COLOURS, LABELS, use_style
 
@@ -19,7 +20,9 @@ __all__ = [
     "Points",
     "Rule",
     "Slider",
+    "claims",
     "explore",
+    "progress",
     "say",
     "show",
     "use_style",

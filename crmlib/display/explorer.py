@@ -38,11 +38,18 @@ class Slider(Control):
     """A slider over numbers, written with `format`. It opens at the one nearest `start`, or at the first."""
 
     def __init__(
-        self, label: str, values: Iterable[float], *, start: float | None = None, format: str = "{:,g}"
+        self,
+        label: str,
+        values: Iterable[float],
+        *,
+        start: float | None = None,
+        format: str = "{:,g}",
+        play: bool = False,
     ) -> None:
         steps = list(values)
         nearest = 0 if start is None or not steps else int(np.argmin(np.abs(np.subtract(steps, start))))
         super().__init__("slider", label, steps, [format.format(step) for step in steps], nearest)
+        self.packed["play"] = play
 
 
 class Choice(Control):

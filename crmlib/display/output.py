@@ -5,15 +5,21 @@ import html
 import inspect
 import io
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import matplotlib.pyplot as plt
 from IPython.display import publish_display_data
 from matplotlib.figure import Figure
 
+from crmlib.base.audience import is_build
 from crmlib.base.errors import InputError
 
 PIXELS_PER_INCH = 100
 SHARPNESS = 1.6  # image pixels per screen pixel
+STALE = "This paragraph was written for the book's settings and no longer holds."
+
+_held: list[list[dict[str, str]]] = []  # what each open `claims` block is waiting to display
 
 
 def picture(figure: Figure, alt: str) -> tuple[str, str]:
@@ -34,11 +40,41 @@ def show(figure: Figure, alt: str) -> None:
     """Display a Matplotlib figure, with a description for readers who cannot see it, and close it."""
     png, image = picture(figure, alt)
     plt.close(figure)
-    publish_display_data({"text/html": image, "image/png": png, "text/plain": f"Figure: {alt}"})
+    _publish({"text/html": image, "image/png": png, "text/plain": f"Figure: {alt}"})
 
 
 def say(markdown: str) -> None:
     """Display Markdown as prose: pass an f-string, so that its numbers are computed. HTML stays text."""
     text = inspect.cleandoc(markdown)
     # A space stops "<" from opening a tag; an entity would do so too, but would break formulas.
-    publish_display_data({"text/markdown": re.sub(r"<(?=[A-Za-z/!?])", "< ", text), "text/plain": text})
+    _publish({"text/markdown": re.sub(r"<(?=[A-Za-z/!?])", "< ", text), "text/plain": text})
+
+
+@contextmanager
+def claims() -> Iterator[None]:
+    """Hold the assertions behind a paragraph, and the `say` that rests on them.
+
+    If the block fails, a short note takes the place of all that it says, and the notebook carries on.
+    In the book's own runs, which set `CRMLIB_BUILD=1`, the error is raised.
+    """
+    if is_build():
+        yield
+        return
+    bundles: list[dict[str, str]] = []
+    _held.append(bundles)
+    try:
+        yield
+    except Exception as error:  # other settings can also leave a search or a lookup with no answer
+        cause = "" if isinstance(error, AssertionError) else f" Computing it raised {type(error).__name__}."
+        bundles = [{"text/markdown": f"> *{STALE}{cause}*", "text/plain": STALE + cause}]
+    finally:
+        _held.pop()
+    for bundle in bundles:
+        _publish(bundle)
+
+
+def _publish(bundle: dict[str, str]) -> None:
+    if _held:
+        _held[-1].append(bundle)
+    else:
+        publish_display_data(bundle)

@@ -5,7 +5,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from crmlib import InputError
-from crmlib.display import output, say, show
+from crmlib.display import claims, output, say, show
 
 
 @pytest.fixture
@@ -36,3 +36,41 @@ def test_indented_prose_is_markdown_and_its_html_is_text(published):
     rendered = MarkdownIt().render(published[0]["text/markdown"])
     assert "<p>The <strong>second</strong> has &lt;" in rendered
     assert "<b>" not in rendered and "<!--" not in rendered
+
+
+@pytest.fixture
+def reader(monkeypatch):
+    monkeypatch.delenv("CRMLIB_BUILD", raising=False)
+
+
+def test_claims_that_hold_show_their_prose_in_order(published, reader):
+    with claims():
+        say("First.")
+        with claims():
+            say("Second.")
+    say("Third.")
+    assert [bundle["text/plain"] for bundle in published] == ["First.", "Second.", "Third."]
+
+
+@pytest.mark.parametrize(
+    ("error", "cause"), [(AssertionError, ""), (KeyError, " Computing it raised KeyError.")]
+)
+def test_a_reader_gets_a_note_in_place_of_a_stale_paragraph(published, reader, error, cause):
+    with claims():
+        say("Stale.")
+        raise error
+    say("Next.")
+    assert [bundle["text/plain"] for bundle in published] == [output.STALE + cause, "Next."]
+
+
+def test_a_reader_can_interrupt_claims(published, reader):
+    with pytest.raises(KeyboardInterrupt), claims():
+        raise KeyboardInterrupt
+    say("Next.")
+    assert len(published) == 1
+
+
+def test_a_false_claim_fails_the_build(monkeypatch):
+    monkeypatch.setenv("CRMLIB_BUILD", "1")
+    with pytest.raises(AssertionError), claims():
+        raise AssertionError
