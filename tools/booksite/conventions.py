@@ -16,6 +16,8 @@ BLOCK_STYLES = {
     "Corollary": "theorem",
     "Definition": "definition",
     "Assumption": "definition",
+    "Algorithm": "algorithm",
+    "Question": "question",
     "Proof": "proof",
     "Sketch of proof": "proof",
     "Note": "note",
@@ -24,6 +26,8 @@ BLOCK_STYLES = {
 BLOCK = re.compile(
     rf"\*\*(?P<title>(?P<kind>{'|'.join(BLOCK_STYLES)})\b.*?)\.?\*\*\s*(?P<body>.*)", re.DOTALL
 )
+CAPTION = re.compile(r"\*\*(?P<kind>Figure|Table) (?P<number>\d+\.\d+)\.\*\*\s*(?P<body>.*)", re.DOTALL)
+ANSWER = re.compile(r"<details>\s*<summary>(?P<choice>.*?)</summary>(?P<reply>.*?)</details>", re.DOTALL)
 LIVE_NOTE = (
     "**Note.** The cell above needs a running Python. Use *Run in your browser* at the top of the page."
 )
@@ -47,6 +51,8 @@ def for_site(cells: list[Cell], links: str) -> list[Cell]:
         text = source(cell)
         if cell["cell_type"] == "code":
             cell["source"] = text.removeprefix(CHECKED).strip()
+            if purpose := re.match(r"# (.+)", cell["source"]):
+                cell["metadata"]["mystnb"] = {"code_prompt_show": f"Show the code: {purpose[1]}"}
             converted.append(cell)
             if "live-only" in tags(cell):
                 cell["metadata"]["tags"].append("remove-output")
