@@ -1,12 +1,17 @@
-"""Tells whether the built site was made from the files as they are now."""
+"""Tells whether what was built was made from the files as they are now."""
 
 import hashlib
+import platform
+import re
+import sys
 from collections.abc import Iterable
+from importlib.metadata import distributions
 from pathlib import Path
 
-SOURCES = ("crmlib", "chapters", "data", "docs", "tools/booksite", "_config.yml", "_toc.yml")
+SOURCES = ("crmlib", "chapters", "coursework/source", "data", "docs", "tools", "_config.yml", "_toc.yml")
 ENVIRONMENT = ("pyproject.toml", "tools/constraints.txt")
 STAMP = Path("_build", "sources.sha256")
+EXECUTED = Path("_build", "executed")
 
 
 def fingerprint(root: Path, names: Iterable[str] = (*SOURCES, *ENVIRONMENT)) -> str:
@@ -14,10 +19,31 @@ def fingerprint(root: Path, names: Iterable[str] = (*SOURCES, *ENVIRONMENT)) -> 
     digest = hashlib.sha256()
     for name in names:
         for path in [root / name, *sorted((root / name).rglob("*"))]:
-            place = path.relative_to(root)
-            if path.is_file() and not any(part[0] == "." or part == "__pycache__" for part in place.parts):
-                digest.update(place.as_posix().encode() + hashlib.sha256(path.read_bytes()).digest())
+            inside = path.relative_to(root / name).parts
+            if path.is_file() and not any(part[0] == "." or part == "__pycache__" for part in inside):
+                place = path.relative_to(root).as_posix()
+                digest.update(place.encode() + hashlib.sha256(path.read_bytes()).digest())
     return digest.hexdigest()
+
+
+def environment(root: Path) -> str:
+    """This Python, the pins, and the installed packages that depart from them.
+
+    Packages at their pinned versions are not listed, so installing the test tools changes nothing.
+    """
+    pins = root / ENVIRONMENT[1]
+    pinned = pins.read_text(encoding="utf-8").split() if pins.is_file() else []
+    installed = {
+        f"{re.sub(r'[-_.]+', '-', fields['Name'] or '').lower()}=={fields['Version']}"
+        for fields in (package.metadata for package in distributions())
+    }
+    python = [sys.version, sys.platform, platform.machine()]
+    return " ".join([*python, fingerprint(root, ENVIRONMENT), *sorted(installed.difference(pinned))])
+
+
+def chapter_inputs(root: Path) -> str:
+    """All that a chapter's outputs depend on, but for its notebook."""
+    return f"{fingerprint(root, ('crmlib', 'data', 'tools/execution.py'))} {environment(root)}"
 
 
 def holds(stamp: Path, text: str) -> bool:

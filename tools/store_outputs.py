@@ -1,25 +1,31 @@
-"""Run chapters and save them tidy, keeping only the outputs that the tests compare.
+"""Save chapters tidy, with their computed prose, tables and printed text, but not their figures.
 
-A draft in jupytext's percent format may be given instead; it is saved as chapters/<its name>.ipynb.
+A chapter is run unless the build's last run of it still holds. A draft in jupytext's percent format may be
+given instead of a notebook; it is saved as chapters/<its name>.ipynb.
 """
 
 import argparse
+import ast
+import json
 import re
 import subprocess
 import sys
-import time
+import tempfile
+from collections.abc import Iterator, Sequence
+from copy import deepcopy
 from pathlib import Path
 
 import jupytext
 import nbformat
-from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from booksite.conventions import CHECKED, SOLUTION, source, tags
+from execution import Run, code_cells, describe
+from saved_runs import SavedRuns
 
-CHAPTERS = Path(__file__).resolve().parents[1] / "chapters"
+ROOT = Path(__file__).resolve().parents[1]
+PICTURE = re.compile(r"<(img|svg|script)\b|crm-explorer")
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
@@ -58,60 +64,100 @@ def tidy(draft: NotebookNode) -> NotebookNode:
     return new_notebook(cells=cells, metadata=METADATA)
 
 
-def keep_checked_outputs(notebook: NotebookNode) -> list[str]:
-    """Clear every other output of a notebook that has run, and list what would fail the checks."""
-    problems = []
-    for cell in notebook.cells:
-        if cell.cell_type != "code":
-            continue
-        where = f"the cell starting {cell.source.removeprefix(CHECKED).strip()[:50]!r}"
-        formats = {name for output in cell.outputs for name in output.get("data", {})}
-        problems += [f"{where} warns: {out.text}" for out in cell.outputs if out.get("name") == "stderr"]
+def formatted(notebook: NotebookNode) -> NotebookNode:
+    """A copy with its code laid out as `lint` requires of a chapter."""
+    command = [sys.executable, "-m", "ruff", "format", "--stdin-filename", "chapters/chapter.ipynb"]
+    done = subprocess.run(command, cwd=ROOT, input=nbformat.writes(notebook).encode(), capture_output=True)
+    # Code that ruff cannot parse fails when it runs, with a better message.
+    return notebook if done.returncode else nbformat.reads(done.stdout.decode(), 4)
+
+
+def is_picture(output: NotebookNode) -> bool:
+    """Whether an output is a figure or an explorer."""
+    data = output.get("data", {})
+    return any(kind.startswith("image/") for kind in data) or bool(PICTURE.search(data.get("text/html", "")))
+
+
+def without_pictures(executed: NotebookNode) -> NotebookNode:
+    """A copy small enough to commit."""
+    notebook = deepcopy(executed)
+    for cell in code_cells(notebook):
+        cell.outputs = [output for output in cell.outputs if not is_picture(output)]
+        cell.execution_count = cell.execution_count if cell.outputs else None
+    return notebook
+
+
+def faults(executed: NotebookNode) -> Iterator[str]:
+    """What would fail the tests, or tell of the machine that the chapter ran on."""
+    folders = {ROOT, Path.home(), Path(sys.prefix), Path(tempfile.gettempdir())}
+    paths = [re.escape(json.dumps(str(folder))[1:-1]) for folder in folders if folder.name]
+    local = re.compile(rf"(?:(?<![\w.])|(?<=\\n))({'|'.join(paths)})\b")
+    for cell in code_cells(executed):
+        kept = [output for output in cell.outputs if not is_picture(output)]
+        if found := local.search(json.dumps(kept)):
+            yield f"{describe(cell)} shows a path of this machine, in {found[1]}; print the file's name alone"
         if CHECKED not in cell.source:
-            cell.outputs, cell.execution_count = [], None
-        elif not cell.source.startswith(CHECKED):
-            problems.append(f"{where} must have {CHECKED} as its first line")
-        elif not cell.outputs:
-            problems.append(f"{where} is checked but shows nothing")
-        elif "image/png" in formats or any("widget" in name for name in formats):
-            problems.append(f"{where} is checked, so move its figure or progress bar to another cell")
-    notebook.metadata = nbformat.from_dict(METADATA)
-    return problems
+            continue
+        if not cell.source.startswith(CHECKED):
+            yield f"{describe(cell)} must have {CHECKED} as its first line"
+        elif kept != cell.outputs:
+            yield f"{describe(cell)} is checked, so move its figure to another cell"
+        elif not kept:
+            yield f"{describe(cell)} is checked but shows nothing"
 
 
-def store(path: Path, folder: Path) -> list[str]:
-    """Run one chapter and, unless there are problems to return, save it."""
-    target = path if path.suffix == ".ipynb" else folder / f"{path.stem}.ipynb"
-    notebook = tidy(jupytext.read(path))
-    target.parent.mkdir(exist_ok=True)
-    place = {"metadata": {"path": str(target.parent)}}
-    started = time.perf_counter()
+def with_stored_outputs(notebook: NotebookNode, target: Path) -> Run:
+    """The notebook with the outputs already in `target`, whose code may differ in comments and layout."""
+    stored = code_cells(nbformat.read(target, 4)) if target.is_file() else []
+    cells = code_cells(notebook)
+    if [_meaning(cell) for cell in cells] != [_meaning(cell) for cell in stored]:
+        return Run(notebook, 0, ["its code is not the stored notebook's, so leave out --no-run"])
+    for cell, old in zip(cells, stored, strict=True):
+        cell.outputs, cell.execution_count = old.outputs, old.execution_count
+    return Run(notebook, 0, [])
+
+
+def _meaning(cell: NotebookNode) -> str:
     try:
-        NotebookClient(
-            notebook, timeout=600, record_timing=False, coalesce_streams=True, resources=place
-        ).execute()
-    except CellExecutionError as error:
-        return [str(error)]
-    if problems := keep_checked_outputs(notebook):
-        return problems
-    nbformat.write(notebook, target)
-    subprocess.run(
-        [sys.executable, "-m", "ruff", "format", "-q", target.resolve()], cwd=CHAPTERS.parent, check=True
-    )
-    print(f"{target}: ran in {time.perf_counter() - started:.0f} s")
-    return []
+        return ast.dump(ast.parse(cell.source))
+    except SyntaxError:
+        return cell.source
+
+
+def store(paths: Sequence[Path], root: Path = ROOT, *, run: bool = True) -> list[str]:
+    """Save each chapter that has no problem, and return the problems of the others."""
+    notebooks = {}
+    for path in paths:
+        target = path if path.suffix == ".ipynb" else root / "chapters" / f"{path.stem}.ipynb"
+        target.parent.mkdir(exist_ok=True)
+        notebooks[target] = formatted(tidy(jupytext.read(path)))
+    if run:
+        runs = SavedRuns(root).update(notebooks)
+    else:
+        runs = {target: with_stored_outputs(notebook, target) for target, notebook in notebooks.items()}
+    problems = []
+    for target, done in runs.items():
+        if found := done.problems or list(faults(done.notebook)):
+            problems += [f"{target} was not saved:", *found]
+        else:
+            target.write_bytes(f"{nbformat.writes(without_pictures(done.notebook))}\n".encode())
+            print(f"Saved {target}")
+    return problems
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("notebooks", nargs="+", type=Path, metavar="NOTEBOOK")
-    parser.add_argument("--folder", type=Path, default=CHAPTERS, help="where drafts are saved")
+    parser.add_argument(
+        "--no-run",
+        action="store_true",
+        help="keep the stored outputs, after editing only Markdown or comments",
+    )
     arguments = parser.parse_args()
-    for path in arguments.notebooks:
-        if not path.is_file():
-            sys.exit(f"{path} is not a file")
-        if problems := store(path, arguments.folder):
-            sys.exit("\n".join([f"{path} was not saved:", *problems]))
+    if missing := [str(path) for path in arguments.notebooks if not path.is_file()]:
+        sys.exit(f"No such file: {', '.join(missing)}")
+    if problems := store(arguments.notebooks, run=not arguments.no_run):
+        sys.exit("\n".join(problems))
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import yaml
 
 from booksite.conventions import CHECKED, EXERCISE, SOLUTION
 from run import ROOT
-from store_outputs import tidy
+from store_outputs import faults, is_picture, tidy
 
 CHAPTERS = {path.stem: nbformat.read(path, 4) for path in sorted(ROOT.glob("chapters/*.ipynb"))}
 MYST = re.compile(
@@ -60,10 +60,10 @@ def test_two_or_more_exercises_are_each_followed_by_a_solution(name):
 
 
 @each_chapter
-def test_outputs_are_stored_on_the_checked_cells_and_no_others(name):
-    checked = [cell.id for cell in cells(name, "code") if cell.source.startswith(CHECKED)]
-    assert checked
-    assert [cell.id for cell in cells(name, "code") if cell.outputs] == checked
+def test_the_checked_cells_have_stored_outputs_and_no_cell_has_a_figure(name):
+    assert any(cell.source.startswith(CHECKED) for cell in cells(name, "code"))
+    assert list(faults(CHAPTERS[name])) == []
+    assert not any(is_picture(output) for cell in cells(name, "code") for output in cell.outputs)
 
 
 @each_chapter

@@ -2,10 +2,10 @@
 
 import nbformat
 import pytest
-from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from booksite.conventions import CHECKED, for_site
-from store_outputs import store, tidy
+from store_outputs import ROOT, faults, store, tidy
 
 
 def on_site(*cells):
@@ -30,18 +30,63 @@ def test_only_a_cell_that_opens_with_a_known_word_is_boxed():
     assert bold == "**Notes.** So."
 
 
-def test_storing_keeps_the_checked_output_alone(tmp_path):
-    draft = tmp_path / "01_draft.py"
-    draft.write_text(f"# %%\nprint('passing')\n\n# %%\n{CHECKED}\nprint(6 * 7)\n")
-    assert store(draft, tmp_path) == []
-    cells = nbformat.read(tmp_path / "01_draft.ipynb", 4).cells
-    assert [output.text for cell in cells for output in cell.outputs] == ["42\n"]
+def test_storing_keeps_prose_tables_and_text_and_runs_only_when_it_must(tmp_path, capsys):
+    draft, stored = tmp_path / "01_draft.py", tmp_path / "chapters" / "01_draft.ipynb"
+    text = f"""\
+# %% [markdown]
+# Before
+# %%
+import os
+for kind in ("text/markdown", "text/html", "image/png"):
+    display({{kind: "AAAA"}}, raw=True)
+display({{"text/html": "<script></script>"}}, raw=True)
+# %%
+{CHECKED}
+print(6*7, os.environ["CRMLIB_BUILD"])
+"""
+
+    def save(text, **options):
+        draft.write_text(text)
+        return store([draft], tmp_path, **options)
+
+    assert save(text) == []
+    _, _, shown, checked = nbformat.read(stored, 4).cells
+    assert [list(output.data) for output in shown.outputs] == [["text/markdown"], ["text/html"]]
+    assert [output.text for output in checked.outputs] == ["42 1\n"]
+    assert "6 * 7" in checked.source
+    assert "ran in" in capsys.readouterr().out
+
+    before = stored.read_text()
+    assert store([stored], tmp_path) == []
+    assert stored.read_text() == before
+    assert save(text.replace("Before", "After"), run=False) == []
+    assert stored.read_text() == before.replace("Before", "After")
+    assert "--no-run" in save(text.replace("6*7", "6*8"), run=False)[1]
+    assert "ran in" not in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("code", ["1 / 0", "import warnings; warnings.warn('careful')", f"{CHECKED}\nx = 1"])
-def test_a_chapter_with_a_problem_is_left_as_it_was(tmp_path, code):
+@pytest.mark.parametrize(
+    ("code", "reason"),
+    [
+        ("1 / 0", "ZeroDivisionError"),
+        ("import warnings; warnings.warn('careful')", "careful"),
+        (f"{CHECKED}\nx = 1", "shows nothing"),
+    ],
+    ids=["error", "warning", "nothing to check"],
+)
+def test_a_chapter_with_a_problem_is_left_as_it_was(tmp_path, code, reason):
     path = tmp_path / "01_chapter.ipynb"
     nbformat.write(new_notebook(cells=[new_code_cell(code)]), path)
     before = path.read_bytes()
-    assert store(path, tmp_path)
+    assert reason in "".join(store([path], tmp_path))
     assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("text", "refused"),
+    [(f"Saved in\n{ROOT / 'fit.toml'}", True), ("../data/france.toml", False)],
+    ids=["whole", "relative"],
+)
+def test_a_path_of_this_machine_is_not_stored(text, refused):
+    cell = new_code_cell("save()", outputs=[new_output("stream", text=text)])
+    assert bool(list(faults(new_notebook(cells=[cell])))) == refused
