@@ -36,7 +36,7 @@ def each(cells: pd.Series, convert: Callable[[Any], Any], dtype: Any = object) -
     """Convert cells, doing the work once for each distinct one."""
     codes, distinct = pd.factorize(cells, use_na_sentinel=False)
     converted = np.array([convert(cell) for cell in distinct], dtype=dtype)
-    return pd.Series(converted[codes], index=cells.index, dtype=dtype)
+    return pd.Series(converted[codes], index=cells.index, dtype=dtype, name=cells.name)
 
 
 def first_cell(cells: pd.Series) -> str:
