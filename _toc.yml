@@ -22,6 +22,7 @@ parts:
     chapters:
       - file: chapters/13_mechanisms
       - file: chapters/14_variants
+      - file: chapters/15_building_delay
       - file: chapters/16_your_system
       - file: chapters/17_replication
   - caption: Reference
