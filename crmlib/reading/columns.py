@@ -1,31 +1,36 @@
 """Which columns give the time, and which one gives the values."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 from crmlib.base.errors import InputError
-from crmlib.reading.dates import from_serial, is_stamp, split_stamp, split_time
+from crmlib.reading import dates
+from crmlib.reading.dates import from_serial, is_stamp, split_period, split_stamp, split_time
 from crmlib.reading.numerals import is_number
 from crmlib.reading.request import NothingToReadError, Request
 from crmlib.reading.sources import Source
 from crmlib.reading.table import DATE_NAME, Table
 from crmlib.reading.text import has, listing, quoted, words
 from crmlib.reading.units import fits, parse_unit
+from crmlib.reading.zones import clock_named
 
 _KIND_NAMES = {
-    "demand": r"demand|\bload|load\b|\bconso|consum|verbrauch|last\b|nachfrage|\bcarga\b|\bcarico\b",
-    "price": r"price|\bprix|preis|precio|prezzo|prijs|\bspot\b",
+    "demand": r"demand|\bload|load\b|\bconso|consum|verbr[au]|last\b|nachfrage|\bcari?[cg][ao]\b|forbru[kg]",
+    "price": r"price|\bprix|preis|\bpreci?o|prezzo|prijs|pris\b|\b(spot|lb?mp|rrp|mcp|smp|cena|hinta)\b",
     "capacity": r"capacit|kapazit|availab|\bdispo|verfugbar",
 }
-_NOT_ACTUAL = r"forecast|fcst|\bpr.{1,3}vis|\bprevu|prognos|predict|expected|residu|scheduled"
+_NOT_ACTUAL = r"forecast|fcst|\bpr.{1,3}vis|\bprevu|prognos|predict|expected|residu|scheduled|予[測想]"
 _NOT_ACTUAL_LOAD = r"\b(day|week|month|year) ?ahead\b|\bj 1\b|\bnet (load|demand)|\bload factor"
 _CALENDAR = r"^(id|index|year|month|day|hour|week|weekday|holiday|annee|mois|jour|jahr|monat|tag)$|^temp"
-_END = r"\b(end|ending|ende|bis|fin|to|until|he)\b|^end(time|date)|hourending"
+_END = r"\b(end|ended|ende|bis|fin|fine|final|fim|hasta|eind\w*|slut\w*|to|tot|till?|until|he)\b"
+_END += r"|ending|end(time|date|zeit)|(hour|hr|period|interval)end"
+_START = r"\b(start|from|von|debut|hb)\b|begin"
 _TIME_NAME = r"^(time|hour|heure|hora|ora|(uhr)?zeit|start|end|anfang|ende|von|bis|from|to)( time)?$"
-_PERIOD_NAME = r"^(settlement |delivery |trading )?(hour|heure|hora|ora|stunde|hr|he|h|sp|period[eo]?)"
-_PERIOD_NAME += r"( ?(ending|beginning|of day|number|cet|utc))?$"
+_NUMBERED = rf"^((?!peak|off)\w+ )?({dates.HOUR}|{dates.PERIOD})( ?({_END}|{_START})\w*)?"
+_NUMBERED += r"( (of day|number|no|nr|id|[a-z]{1,3}t|utc))?$"
+_ZONE_NAME = r"time ?zone|\b(tz|utc offset|gmt offset|zeitzone|fuseau|huso|fuso|tijdzone)\b|^offset$"
 
 
 @dataclass(frozen=True)
@@ -34,15 +39,24 @@ class TimeColumns:
 
     date: str
     clock: str | None = None
+    minute: str | None = None  # beside a `clock` of bare hours
     period: str | None = None
+    part: str | None = None  # numbers the intervals within each `period`
     end: str | None = None
-    marks_end: bool = False  # the table gives the end of each interval and not its start
-    across: tuple[str, ...] = ()  # the headers of a table with a row a day and a column a time
+    zone: str | None = None
+    flag: str | None = None  # marks the repeated autumn hour
     wall_clock: str | None = None  # a local time of day beside a complete stamp
+    across: tuple[str, ...] = ()  # the headers of a table with a row a day and a column a time
 
     @property
     def names(self) -> list[str]:
-        return [name for name in (self.date, self.clock, self.period, self.end, self.wall_clock) if name]
+        return [name for name in vars(self).values() if isinstance(name, str)]
+
+    @property
+    def side(self) -> str | None:
+        """Which end of its interval a time marks, if the header says."""
+        header = self.clock or self.period or self.date
+        return "start" if self.end or has(_START, header) else "end" if has(_END, header) else None
 
 
 def _mostly(test: Callable[[str], object], cells: list[str]) -> bool:
@@ -60,7 +74,7 @@ def named(wanted: str, names: list[str], argument: str) -> str:
 
 
 def _matches(wanted: str, names: list[str]) -> list[str]:
-    part = re.escape(words(wanted))
+    part = " ?".join(map(re.escape, words(wanted).replace(" ", "")))  # "SpotPrice" is two words
     # "DE" means DE_load_actual rather than DE_tennet_load_actual.
     patterns = [f"^{part}$", f"^{part} (load|price|[kmg]wh?)\\b", f"\\b{part}\\b"] if part else []
     ranked = [[name for name in names if has(pattern, name)] for pattern in patterns]
@@ -69,43 +83,67 @@ def _matches(wanted: str, names: list[str]) -> list[str]:
 
 def time_columns(table: Table, request: Request) -> TimeColumns:
     """Tell the columns of dates, times and period numbers from their content and their headers."""
-    cells = {name: table.filled(name)[:120] for name in table.names}
-    dates = [name for name in cells if _mostly(is_stamp, cells[name])] or [
+    cells = {name: filled[:120] for name, filled in table.sample.items() if filled}
+    dated = [name for name in cells if _mostly(is_stamp, cells[name])] or [
         name for name in cells if has(DATE_NAME, name) and _mostly(is_stamp, [*map(from_serial, cells[name])])
     ]
-    clocks = [name for name in cells if _holds_times(name, cells[name])]
+    counting = [name for name in cells if name not in dated and _mostly(split_period, cells[name])]
+    numbered = [name for name in counting if has(_NUMBERED, name) or _fills_a_day(table.sample[name])]
     if request.time_column is not None:
-        dates = [named(request.time_column, dates, "time_column")]
-    if not dates:
+        chosen = [named(request.time_column, dated + counting, "time_column")]
+        dated, numbered = (chosen, numbered) if chosen[0] in dated else (dated, chosen)
+    if not dated:
         raise NothingToReadError("the column of dates is mostly something else; correct it")
-    date = _start_column(dates, cells)
+    date = _date_column(dated, cells)
+    zone = _first(name for name in cells if has(_ZONE_NAME, name) or _names_clocks(name, cells[name]))
+    flag = _first(name for name in cells if has("dst|repeated hour", name) and name not in (*dated, zone))
+    found = TimeColumns(date, zone=None if zone in dated else zone, flag=flag)
+    labels = {name: re.sub(r" #\d+$", "", name) for name in table.names}
+    across = [n for n in labels if split_time(labels[n]) or split_period(labels[n])]
+    if len(across) >= 12 and _detail(cells[date]) < 2:
+        return replace(found, across=tuple(across))
+    clocks = [name for name in cells if name != zone and _holds_times(name, cells[name])]
+    clocks.sort(key=lambda name: (has(_END, name), has("utc|gmt", name) != has("utc|gmt", date)))
     timed = _detail(cells[date]) > 1 or (_detail(cells[date]) == 1 and not clocks)
-    if len(across := [name for name in table.names if ":" in name and split_time(name)]) >= 12:
-        return TimeColumns(date, across=tuple(across))
-    starts = [name for name in clocks if not has(_END, name)]
-    ends = [name for name in dates + clocks if has(_END, name) and name != date]
-    if not timed and len(starts) > 1:
-        starts = [name for name in starts if not has("utc|gmt", name)] or starts
-    clock = None if timed else next(iter(starts + [name for name in ends if name in clocks]), None)
-    numbered = (n for n in cells if has(_PERIOD_NAME, n) and _mostly(is_number, cells[n]))
-    period = None if _detail(cells[date]) > 1 or clock else next(numbered, None)
-    return TimeColumns(
-        date,
-        clock,
-        period,
-        end=next((name for name in reversed(ends) if name != clock), None),
-        marks_end=has(_END, clock or date) and not has(r"\b(start|from|von|debut)\b", clock or date),
-        wall_clock=next(iter(starts), None) if timed else None,
-    )
+    clock = None if timed else _first(clocks)
+    if _detail(cells[date]) < 2 and not clock and numbered:
+        hour, *others = sorted(
+            numbered, key=lambda name: (not has(rf"\b({dates.HOUR})\b", name), has(_END, name))
+        )
+        minute = _first(name for name in counting if has("^min(ut[eo]s?|uten)?$", name))
+        part = _first(n for n in others if has(rf"\b({dates.PERIOD})\b", n) and _last(table.sample[n]) <= 12)
+        return replace(found, clock=hour, minute=minute) if minute else replace(found, period=hour, part=part)
+    start = clock or date
+    ends = [
+        n for n in dated + clocks if has(_END, n) and clock_named(n, None) in (None, clock_named(start, None))
+    ]
+    end = None if has(_END, start) else _first(name for name in reversed(ends) if name != date)
+    return replace(found, clock=clock, end=end, wall_clock=_first(clocks) if timed else None)
+
+
+def _first(names: Iterable[str]) -> str | None:
+    return next(iter(names), None)
+
+
+def _last(cells: list[str]) -> int:
+    return max(period[0] for period in map(split_period, cells) if period)
+
+
+def _fills_a_day(cells: list[str]) -> bool:
+    """Whether a column, whatever its header, counts through the periods of a day and then starts again."""
+    numbers = [period[0] for period in map(split_period, cells) if period]
+    whole = dates.period_minutes(max(numbers)) and set(numbers) >= set(range(1, max(numbers)))
+    return bool(whole) and len(numbers) > max(numbers) + 1
+
+
+def _names_clocks(name: str, cells: list[str]) -> bool:
+    return has("zone|clock", name) and all(re.match("UTC|GMT|CES?T$|[ECMP][SD]T$|Europe/", c) for c in cells)
 
 
 def _holds_times(name: str, cells: list[str]) -> bool:
     # 19.30 is a time only under a header that says so.
-    return _mostly(split_time, cells) and (has(_TIME_NAME, name) or not _mostly(_is_decimal, cells))
-
-
-def _is_decimal(cell: str) -> bool:
-    return re.fullmatch(r"\d+\.\d+", cell) is not None
+    decimals = _mostly(re.compile(r"\d+\.\d+").fullmatch, cells)
+    return _mostly(split_time, cells) and (has(_TIME_NAME, name) or not decimals)
 
 
 def _detail(cells: list[str]) -> int:
@@ -116,11 +154,16 @@ def _detail(cells: list[str]) -> int:
     return max((bool(clock) + bool(clock.strip("0:.")) for _, clock, *_ in parts), default=0)
 
 
-def _start_column(dates: list[str], cells: dict[str, list[str]]) -> str:
-    found = [name for name in dates if not has(_END, name)] or dates
-    found = [name for name in found if not has("publi|creat|updat|export|issued", name)] or found
-    found = [name for name in found if _detail(cells[name]) == max(_detail(cells[n]) for n in found)]
-    found = [name for name in found if has("utc|gmt", name)][:1] or found
+def _date_column(dated: list[str], cells: dict[str, list[str]]) -> str:
+    """The most exact of several: not a date of publication, with a time, in UTC, and a start if possible."""
+
+    def merit(name: str) -> tuple[int, ...]:
+        detail, utc = _detail(cells[name]), has("utc|gmt", name)
+        delivery = not has("publi|creat|updat|export|issued|changed", name)
+        return delivery, detail > 0, detail == 3 or (utc and detail == 2), not has(_END, name), detail, utc
+
+    best = max(map(merit, dated))
+    found = [name for name in dated if merit(name) == best]
     if any(cells[name] != cells[found[0]] for name in found):
         raise InputError(f"several columns could give the time: {listing(found)}; pass one as time_column=")
     return found[0]
@@ -130,7 +173,7 @@ def value_column(table: Table, source: Source, times: TimeColumns, request: Requ
     """The column of values: the one asked for, the source's own, or the only one that can be meant."""
     kind = request.kind
     free = [name for name in table.names if name not in times.names]
-    numeric = [n for n in free if not table.filled(n) or any(map(is_number, table.filled(n)))]
+    numeric = [n for n in free if not table.sample[n] or any(map(is_number, table.sample[n]))]
     own = [n for n in free if kind in source.values and has(source.values[kind], n) and _may_be(kind, n)]
     if request.column is not None:
         exact = [name for name in free if words(name) == words(request.column)]
@@ -142,7 +185,7 @@ def value_column(table: Table, source: Source, times: TimeColumns, request: Requ
     if source.forecast_file and has(source.forecast_file, PurePath(table.sheet.name).name):
         raise NothingToReadError("by its name this is a forecast; download actual values, or pass column=")
     possible = [name for name in numeric if _may_be(kind, name) and not _is_counter(table, name)]
-    present = [name for name in possible if table.filled(name) or parse_unit(name)]
+    present = [name for name in possible if table.sample[name] or parse_unit(name)]
     by_name = [name for name in possible if has(_KIND_NAMES[kind], name)]
     # Beside a forecast or a known source's other columns, a lone column with another name is no safe guess.
     guess = not source.values and not any(has(_KIND_NAMES[kind], name) for name in numeric)
@@ -151,7 +194,11 @@ def value_column(table: Table, source: Source, times: TimeColumns, request: Requ
     if len(found) == 1:
         return found[0]
     if found:
-        raise InputError(f"several columns could hold the {kind}: {listing(found)}; pass one as column=")
+        others = [name for name in numeric if name not in found and table.sample[name]]
+        also = f", or another of {listing(others)}" * bool(others)
+        raise InputError(
+            f"several columns could hold the {kind}: {listing(found)}; pass one as column={also}"
+        )
     raise NothingToReadError(
         f"no column holds actual {kind} (forecasts are passed over); the columns are {listing(free)}. "
         "Check the kind, or pass one as column="
@@ -162,17 +209,13 @@ def _may_be(kind: str, name: str) -> bool:
     unit = parse_unit(name)
     if has(_NOT_ACTUAL, name) or (kind == "demand" and has(_NOT_ACTUAL_LOAD, name)):
         return False
-    if (
-        unit
-        and not fits(unit, kind)
-        and not (kind == "price" and unit.energy and has("price|prix|preis", name))
-    ):
+    if unit and not fits(unit, kind) and not (kind == "price" and unit.energy and has("pri[cx]|preis", name)):
         return False
     return has(_KIND_NAMES[kind], name) or not any(has(pattern, name) for pattern in _KIND_NAMES.values())
 
 
 def _is_counter(table: Table, name: str) -> bool:
     """Whether a column only numbers the rows, or describes the day."""
-    cells = table.filled(name)
+    cells = table.sample[name]
     counts = len(cells) > 1 and cells[:2] in (["0", "1"], ["1", "2"]) and has(r"^column \d+$|^unnamed", name)
     return counts or has(_CALENDAR, name)

@@ -24,8 +24,6 @@ _MONTHS = [  # English, French, German, Spanish, Italian and Dutch, as `words` g
     "november novembre noviembre",
     "december decembre dezember diciembre dicembre",
 ]
-_OFFSETS = {"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "MEZ": 1}
-_OFFSETS |= {"CEST": 2, "MESZ": 2, "EET": 2, "EEST": 3}
 
 _NAME = r"[^\W\d_]{3,10}\.?"
 _DATE = (
@@ -34,41 +32,61 @@ _DATE = (
     rf"|{_NAME} \d\d?(?:st|nd|rd|th)?,? \d{{4}}|\d{{4}}[-/ ]{_NAME}[-/ ]\d\d?"
 )
 _CLOCK = r"\d\d?(?:[:.]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?|h(?:\d\d)?|(?=\s?[ap]\.?m))(?:\s?[ap]\.?m\.?| Uhr)?"
-_ZONE = rf"\(?(?:(?:UTC|GMT)?[+-]\d\d?(?::?\d\d)?|{'|'.join(_OFFSETS)})\)?"
+_ZONE = r"\(?(?:(?:UTC|GMT)?[+-]\d\d?(?::?\d\d)?|Z|UTC|MES?Z|MSK|[A-Z]{1,3}T|[A-Z]+/[A-Z_]+)\)?"
 _TO = r"\s*(?:[-–/]|to)\s*"
 _STAMP = re.compile(
     rf"'?(?:[^\W\d_]{{2,10}}\.?,? )??(?P<date>{_DATE})"
-    rf"(?:(?:[T_]|,?\s+|\s-\s)(?P<clock>{_CLOCK}|\d\d(?:\d\d){{0,2}})|(?<=\d{{8}})(?P<packed>\d{{4}}(?:00)?))?"
+    rf"(?:(?:[T_]|,?\s+|\s-\s)(?P<clock>{_CLOCK}|\d\d?|\d{{4}}|\d{{6}})|(?<=\d{{8}})(?P<packed>\d{{4}}(?:00)?))?"
     rf"(?:\s*(?P<zone>{_ZONE}))?"
     rf"(?:{_TO}(?P<end_date>{_DATE})?[T\s]*(?P<end_clock>{_CLOCK})?(?:\s*{_ZONE})?)?",
     re.IGNORECASE,
 )
-_TIME = re.compile(rf"({_CLOCK})(?:\s*([Z+].*|\(?[A-Z]{{3,4}}\)?))?(?:{_TO}({_CLOCK}))?", re.IGNORECASE)
-_HOUR_RANGE = re.compile(r"(\d\d)\s*[-–]\s*(\d\d)")
-PARTS = ["date", "clock", "zone", "end_date", "end_clock"]
+_TIME = re.compile(rf"({_CLOCK})(?:\s*((?!-){_ZONE}))?(?:{_TO}({_CLOCK})(?:\s*{_ZONE})?)?", re.IGNORECASE)
+_HOUR_RANGE = re.compile(r"(\d\d?)()\s*[-–]\s*(\d\d?)")
+HOUR = r"h[ebr]?|(?:hour|heure|h?ora|stunde|uu?r|godzina|hodina|tunti|timm?e|saat)s?"
+PERIOD = r"[sp]|sp|qh?|isp|ptu|mtu|period[eo]?|interval\w*|quarter\w*|viertelstunde|half ?hour|block|slot"
+_NUMBERED = re.compile(
+    rf"(?:(?:{HOUR}|{PERIOD})[ _]?(?:end(?:ing)? ?)?)?(\d{{1,3}})(?:[.,]0+)?(?: ?Q([1-4]))?", re.IGNORECASE
+)
+# What tells apart the two passes through the repeated autumn hour: 03:00A, 2B:00, 02X, 02*, 02:00 DST.
+_MARK = re.compile(r"(?<=\d) ?(?:[Aa]|([BbXx*]|\(?DST\)?))(?=$|:| ?-)")
 
 
-def split_stamp(cell: str) -> tuple[str, ...] | None:
-    """The `PARTS` of a date, a time stamp or a range of two, as text. None for anything else."""
+def _unmarked(cell: str) -> tuple[str, bool]:
+    return _MARK.sub("", cell), any(_MARK.findall(cell)[:1])
+
+
+def split_stamp(cell: str) -> tuple[str, str, str, str, str, bool] | None:
+    """The date, time, zone, end date, end time and mark of a stamp or a range. None for anything else."""
+    cell, marked = _unmarked(cell)
     match = _STAMP.fullmatch(cell) if len(cell) < 100 else None
-    if match is None or _fields(match["date"]) is None:
+    if match is None or _fields(match["date"]) is None or (marked and not match["clock"]):
         return None
     date, clock, packed, zone, end_date, end_clock = match.groups("")
-    return date, clock or packed, zone, end_date, end_clock
+    return date, clock or packed, zone, end_date, end_clock, marked
 
 
 def is_stamp(cell: str) -> bool:
     return split_stamp(cell) is not None
 
 
-def split_time(cell: str) -> tuple[str, str, str] | None:
-    """The start, zone and end in a cell such as '19:00' or '19:00 - 20:00'. None for anything else."""
-    if match := _HOUR_RANGE.fullmatch(cell):
-        return match[1], "", match[2]
-    match = _TIME.fullmatch(cell)
-    if match is None or (match[2] and not re.fullmatch(_ZONE, match[2], re.IGNORECASE)):
-        return None
-    return match[1], match[2] or "", match[3] or ""
+def split_time(cell: str) -> tuple[str | bool, ...] | None:
+    """The start, zone, end and mark in a cell such as '19:00' or '19:00 - 20:00'. None for anything else."""
+    cell, marked = _unmarked(cell)
+    match = _HOUR_RANGE.fullmatch(cell) or _TIME.fullmatch(cell)
+    return (*match.groups(""), marked) if match else None
+
+
+def split_period(cell: str) -> tuple[int, int, bool] | None:
+    """The number, quarter (or 0) and mark in a cell such as '7', 'HE07' or 'H7Q2'. None for anything else."""
+    cell, marked = _unmarked(cell)
+    match = _NUMBERED.fullmatch(cell)
+    return (int(match[1]), int(match[2] or 0), marked) if match else None
+
+
+def period_minutes(last: int) -> int | None:
+    """The length of the periods that fill a day, give or take a clock change, when this is the `last`."""
+    return next((minutes for minutes in (60, 30, 15, 10, 5) if abs(last * minutes - 1440) <= 60), None)
 
 
 def seconds(clock: str) -> float:
@@ -79,13 +97,6 @@ def seconds(clock: str) -> float:
         hour = hour % 12 + 12 * (half[1] == "p")
     total = 3600 * hour + 60 * minute + second + bool(re.search(r":\d\d[.,][5-9]", clock[3:]))
     return total if minute < 60 and second < 60 and total <= 86400 else np.nan
-
-
-def offset_seconds(zone: str) -> float:
-    """How far ahead of UTC a suffix such as '+02:00' or '(CEST)' is; NaN if there is none."""
-    if match := re.search(r"([+-])(\d\d?):?(\d\d)?\)?$", zone):
-        return int(match[1] + "1") * (3600 * int(match[2]) + 60 * int(match[3] or 0))
-    return 3600 * _OFFSETS.get(zone.strip("()").upper(), np.nan)
 
 
 @lru_cache(maxsize=1024)
@@ -114,14 +125,11 @@ def day_comes_first(dates: pd.Series, usual: bool | None) -> bool:
     fields = pd.DataFrame([_fields(date) for date in distinct], columns=["a", "b", "year", "open"])
     distinct, fields = distinct[fields["open"].to_numpy()], fields[fields["open"]]
     day_first, month_first = distinct[(fields["a"] > 12).to_numpy()], distinct[(fields["b"] > 12).to_numpy()]
-    short = not distinct.str.contains(r"\d{4}").any()
-    if (
-        short
-        and fields["year"].nunique() > fields["a"].nunique()
-        and fields["year"].between(2001, 2031).all()
-    ):
+    short = month_first.empty and not distinct.str.contains(r"\d{4}").any()
+    if short and fields["year"].nunique() > fields["a"].nunique() and all(fields["year"] % 100 < 32):
         raise InputError(
-            f"{first_cell(distinct)} may start with its year; save the dates with four-digit years"
+            f"{first_cell(distinct)} may start with its year; if so, save the dates with four-digit years, "
+            "and if the year comes last, pass dayfirst=True or dayfirst=False"
         )
     if len(day_first) and len(month_first):
         raise InputError(

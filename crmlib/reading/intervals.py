@@ -3,76 +3,127 @@
 import pandas as pd
 
 from crmlib.base.errors import InputError
-from crmlib.reading.clock import Zone, instants, localize
+from crmlib.reading.request import Request
+from crmlib.reading.zones import Zone, evident_zone, fixed, instants, localize, repeated, seasons
+
+HOUR = pd.Timedelta(hours=1)
 
 
 def spacing(starts: pd.DatetimeIndex) -> pd.TimedeltaIndex:
-    """The length of the interval that starts at each of these sorted, distinct times.
+    """The resolution in force at each of these sorted, distinct times.
 
-    Three equal steps in a row set the resolution. Any other long step is a gap, not a long interval.
+    Three equal steps in a row set it, if somewhere such steps last half a day or are the first or the last
+    to do so. Any other long step is a gap, and any other short one leads to a stray time.
     """
     steps = pd.Series(starts).diff().shift(-1)
     run = (steps != steps.shift()).cumsum()
-    regular = steps.where(run.groupby(run).transform("size") >= 3)
-    resolution = regular.ffill().bfill().fillna(steps.min())
-    return pd.TimedeltaIndex(resolution.mask(steps < resolution, steps))
+    size = run.groupby(run).transform("size")
+    lasting = run.isin(run[size >= 3].agg(["min", "max"])) | ((size >= 3) & (size * steps >= 12 * HOUR))
+    regular = steps.where((size >= 3) & steps.isin(steps[lasting].unique())).ffill().bfill()
+    return pd.TimedeltaIndex(regular.fillna(steps[steps <= HOUR].max()).fillna(steps.min()))
 
 
-def place(stamps: pd.DataFrame, zone: Zone | None, market: str | None, marks_end: bool) -> pd.Series:
+def _lengths(times: pd.Series) -> tuple[pd.Series, pd.Series]:
+    """The time from each to the next, gaps aside, and whether a stray time cuts it short."""
+    distinct = pd.DatetimeIndex(times.dropna().unique()).sort_values()
+    steps, usual = distinct.to_series().diff().shift(-1), pd.Series(spacing(distinct), distinct)
+    steps, usual = (lengths.reindex(times).set_axis(times.index) for lengths in (steps, usual))
+    return usual.mask(steps < usual, steps), steps < usual
+
+
+def place(
+    stamps: pd.DataFrame, clock: Zone | None, market: Zone | None, side: str | None, request: Request
+) -> pd.Series:
     """Index the values by the start of their interval in the `market`'s zone, and turn energy into power.
 
-    The stamps keep the clock of `zone`. A file of whole days is indexed by plain dates.
+    The stamps keep `clock` and mark one `side` of their intervals. Whole days are indexed by plain dates.
     """
-    starts = stamps["wall"] if zone is None else instants(stamps, zone)
-    stamps, starts = stamps[starts.notna()], starts.dropna()
-    local = starts if zone is None else starts.dt.tz_convert(market or zone).dt.tz_localize(None)
-    days = next((times for times in (local, stamps["wall"]) if _whole_days(times)), None)
-    if days is not None:
-        hours = _hours_of_days(days, stamps["end"] - stamps["wall"], market or zone)
-    elif marks_end and stamps["end"].isna().all():
-        # The interval that ends at a stamp is the one that starts there when time runs backwards.
-        hours = _hours_to_next(starts.max() + (starts.max() - starts))
-        starts = starts - pd.to_timedelta(_known(hours), unit="h")
+    if side == "end" and not _whole_days(stamps["wall"]):
+        starts, length, stray = _from_ends(stamps, clock)
     else:
-        stated = (stamps["end"] - stamps["wall"]).where(stamps["end"] > stamps["wall"])
-        if zone is not None:  # across a clock change, "01:45 - 03:00" is a quarter of an hour
-            on_the_clock = (starts + stated).dt.tz_localize(None) - starts.dt.tz_localize(None)
-            stated = stated.where(on_the_clock == stated)
-        hours = (stated.dt.total_seconds() / 3600).fillna(_hours_to_next(starts))
-    values = stamps["value"] / _known(hours.where((stamps["energy"] > 0) & stamps["value"].notna(), 1))
-    index = days if days is not None else starts.dt.tz_convert(market) if market else starts
-    return values.set_axis(pd.DatetimeIndex(index).as_unit("ns")).dropna()
+        starts = instants(stamps, clock := clock or evident_zone(stamps, None))
+        if side is None:
+            _check_not_ends(stamps, starts, clock, request)
+        length, (steps, stray) = stamps["length"], _lengths(starts)
+        # Across a clock change, "01:45 - 03:00" is a quarter of an hour.
+        stated = (starts + length).dt.tz_localize(None) - starts.dt.tz_localize(None) == length
+        length, stray = length.where(stated, steps.where(steps < 23 * HOUR)), stray & ~stated
+    if starts.dt.tz and not stamps["padded"].any():
+        _check_summer_time(stamps.assign(start=starts).dropna(subset="value"), request)
+    kept = starts.notna() & stamps["value"].notna()
+    index = starts.dt.tz_convert(market) if market else starts
+    if days := [t for t in (index.dt.tz_localize(None), stamps["wall"]) if _whole_days(t[starts.notna()])]:
+        index, length, stray = days[0], *_lengths_of_days(days[0], stamps["length"], index.dt.tz)
+    energy = kept & stamps["energy"]
+    if (unknown := energy & (stray | length.isna())).any():
+        raise InputError(
+            f"the length of each interval is needed, but the times near row {unknown.idxmax()} are too few "
+            "or uneven to tell it; delete any stray row, or give each interval's start and end"
+        )
+    values = stamps["value"] / (length / HOUR).where(energy, 1)
+    return values.set_axis(pd.DatetimeIndex(index).as_unit("ns"))[kept.to_numpy()]
 
 
 def _whole_days(times: pd.Series) -> bool:
     return bool((times == times.dt.normalize()).all())
 
 
-def _steps(times: pd.Series) -> pd.Series:
-    distinct = pd.DatetimeIndex(times.unique()).sort_values()
-    return pd.Series(spacing(distinct)[distinct.get_indexer(pd.Index(times))], index=times.index)
+def _faults(starts: pd.Series, stamps: pd.DataFrame) -> pd.Series:
+    return (starts.isna() | starts.duplicated()) & stamps["value"].notna()
 
 
-def _hours_to_next(starts: pd.Series) -> pd.Series:
-    hours = _steps(starts).dt.total_seconds() / 3600
-    return hours.where(hours < 23)  # one value a day at 19:00 is a sample, of unknown length
+def _from_ends(stamps: pd.DataFrame, clock: Zone | None) -> tuple[pd.Series, pd.Series, pd.Series]:
+    """The starts and lengths of intervals that are stamped with their ends, and which of those are stray."""
+    ends = instants(stamps, "UTC") if stamps["offset"].notna().all() else stamps["wall"]
+    steps, stray = _lengths(ends.max() + (ends.max() - ends))  # an end is a start when time runs backwards
+    length = stamps["length"].fillna(steps.where(steps < 23 * HOUR))
+    if length.isna().any():
+        raise InputError("the times are ends, but too few to tell the length of each interval; give starts")
+    moved = stamps.assign(wall=stamps["wall"] - length)
+    clock = clock or evident_zone(moved, None)
+    # An end is usually written on the clock of its start, so it moves back before it is placed in the zone.
+    # On the day of a change some files write the new clock instead, and then that order leaves more faults.
+    usual, other = instants(moved, clock), instants(stamps, clock) - length
+    worse = _faults(usual, stamps).astype(int) - _faults(other, stamps)
+    starts = usual.mask(worse.groupby(moved["wall"].dt.normalize().to_numpy()).transform("sum") > 0, other)
+    return starts, length, stray & stamps["length"].isna()
 
 
-def _hours_of_days(days: pd.Series, stated: pd.Series, zone: Zone | None) -> pd.Series:
-    """The hours in each day, week or month, which may hold a clock change."""
-    usual = _steps(days)
+def _check_not_ends(stamps: pd.DataFrame, starts: pd.Series, clock: Zone | None, request: Request) -> None:
+    """Times that do not say which end they mark are taken as starts. Look for signs that they are not."""
+    advice = "pass stamps='end' if the times are the ends of their intervals, or else stamps='start'"
+    wall, faults = stamps["wall"], _faults(starts, stamps).sum()
+    fine = _lengths(wall)[0].max() <= HOUR
+    if fine and faults and _faults(_from_ends(stamps, clock)[0], stamps).sum() < faults:
+        raise InputError(f"the clocks seem to change one interval late; {advice}")
+    first, last = wall.min(), wall.max()
+    if fine and last == last.normalize() and first.normalize() < first <= first.normalize() + HOUR:
+        request.doubts.append(f"the times start just after midnight and stop at midnight; {advice}")
+
+
+def _check_summer_time(rows: pd.DataFrame, request: Request) -> None:
+    """Warn if the rows go on through a clock change as if there were none."""
+    zone, wall = rows["start"].dt.tz, rows["start"].dropna().dt.tz_localize(None)
+    autumn, has_spring = wall[repeated(wall, zone)], localize(wall + HOUR, zone).isna().any()
+    if (lost := rows["start"].isna()).any():
+        sign = f"left out {lost.sum()} values at times that the clocks skip, from row {lost.idxmax()}"
+    elif len(autumn) and autumn.is_unique and not has_spring and rows["offset"].isna().all():
+        sign = f"the hour that the clocks repeat on {autumn.iloc[0]:%Y-%m-%d} comes only once"
+    else:
+        return
+    standard = str(fixed(min(seasons(zone).values())))
+    request.doubts.append(
+        f"{sign}. If the file keeps the standard time of {zone} all year, its summer is misplaced: "
+        f"pass clock={standard!r}, or whichever clock it does keep"
+    )
+
+
+def _lengths_of_days(days: pd.Series, stated: pd.Series, zone: Zone | None) -> tuple[pd.Series, pd.Series]:
+    """The length of each day, week or month, which may hold a clock change, and which are stray."""
+    usual, stray = _lengths(days)
     if pd.Timedelta(days=28) <= usual.min() <= pd.Timedelta(days=31):
-        usual = pd.to_timedelta(days.dt.days_in_month, unit="D")
-    length = stated.where(stated > pd.Timedelta(0)).fillna(usual)
+        usual, stray = pd.to_timedelta(days.dt.days_in_month, unit="D"), stray & False
+    length = stated.fillna(usual)
     if zone is not None:
-        length = (localize(days + length, zone, True) - localize(days, zone, True)).fillna(length)
-    return length.dt.total_seconds() / 3600
-
-
-def _known(hours: pd.Series) -> pd.Series:
-    if hours.isna().any():
-        raise InputError(
-            "the length of each interval is needed but cannot be told from the times; add columns for "
-            "its start and its end, or pass unit='MW' if the values are MWh over one hour"
-        )
-    return hours
+        length = (localize(days + length, zone) - localize(days, zone)).fillna(length)
+    return length, stray & stated.isna()

@@ -1,19 +1,18 @@
 """The parser that every source shares: from one sheet to values in GW or €/MWh and the times they start."""
 
 import re
-import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from crmlib.reading import clock, dates, numerals, rows
-from crmlib.reading.columns import TimeColumns, time_columns, value_column
-from crmlib.reading.intervals import place
-from crmlib.reading.layouts import flatten
+from crmlib.reading import dates, rows, zones
+from crmlib.reading.columns import TimeColumns, named, time_columns, value_column
+from crmlib.reading.intervals import HOUR, place
+from crmlib.reading.periods import add_periods
 from crmlib.reading.request import NothingToReadError, Request
 from crmlib.reading.sheets import Sheet
 from crmlib.reading.sources import TIMEZONES, Source, recognise
-from crmlib.reading.stamps import add_periods, read_stamps, split_dates
+from crmlib.reading.stamps import read_clock, read_stamps, split_dates
 from crmlib.reading.table import Table, find_table
 from crmlib.reading.text import each, has, quoted, words
 from crmlib.reading.values import UNIT_COLUMN, check_size, read_values
@@ -27,84 +26,104 @@ class Piece:
     values: pd.Series
     area: str | None  # the zone or region, if the file names one
     hint: str | None  # how to tell apart rows with the same time, if a column does
+    assumed: dict[str, str]
+    doubts: list[str]
 
 
 def parse(sheet: Sheet, request: Request) -> Piece:
     """Read one sheet."""
-    table = find_table(flatten(sheet))
+    table = find_table(sheet)
     source = recognise(table.names)
     times = time_columns(table, request)
     if times.across and source.values and request.kind not in source.values:
         raise NothingToReadError(f"this is {source.name}, which has no {request.kind}; check the kind")
-    column = "value" if times.across else value_column(table, source, times, request)
-    cells, parts, times = _data_rows(table, source, times, column, request)
-
+    column = "each time's" if times.across else value_column(table, source, times, request)
+    cells, parts, times, notes = _data_rows(table, source, times, column, request)
     area, country = _area(table, source, column, cells)
-    market = request.timezone or TIMEZONES.get(country) or source.timezone
-    zone: clock.Zone | None = clock.zone_in_header(f"{times.date} {times.clock or times.period or ''}")
-    zone = zone or source.timezone or clock.zone_in_titles(table.titles) or market
     stamps = read_stamps(parts, cells, times, source, request)
+    stamps["value"], stamps["energy"], unit = read_values(table, source, column, cells, request)
+    if stamps["value"].isna().all():
+        raise NothingToReadError(f"column {quoted(column)} holds no values; pass another as column=")
+
+    market = request.timezone or TIMEZONES.get(country) or source.timezone
+    clock, stamps["offset"] = read_clock(stamps["zone"], cells, times, notes, request)
+    clock = clock or (source.clock and zones.clock_named(source.clock, None)) or source.timezone or market
+    if (stated := stamps["offset"].notna().all()) or (not clock and stamps["offset"].notna().any()):
+        clock = market or zones.evident_zone(stamps, clock)
+    side = _side(stamps, times, notes, request) or source.stamps
+    stamps["padded"] = source.pads_spring
     if times.period:
-        stamps = add_periods(stamps["wall"], cells[times.period], source, str(zone) if zone else None)
-    stamps[["value", "energy"]] = read_values(table, source, column, cells, request)
-    if source.pads_spring and times.wall_clock and zone:
+        numbers = cells[list(filter(None, [times.period, times.part]))]
+        stamps, side = add_periods(
+            stamps, numbers, source.period_minutes, clock, replace(request, stamps=side)
+        )
+    elif (
+        side == "end" and has("hour|^he$", times.clock or times.date) and stamps["wall"].dt.time.nunique() < 2
+    ):
+        stamps["length"] = HOUR  # one hour of each day
+    if source.pads_spring and times.wall_clock and clock:
         # ODRE stamps its copies of the skipped hour 03:00, and only its local time gives them away.
         since_midnight = pd.to_timedelta(each(cells[times.wall_clock], dates.seconds, float), unit="s")
-        stamps = stamps[~clock.skipped(stamps["wall"].dt.normalize() + since_midnight, zone)]
-    zone = zone or clock.evident_zone(stamps)
-    if zone and not source.pads_spring:
-        _warn_of_skipped_hour(stamps, zone, sheet.name)
-    values = place(stamps.reset_index(drop=True), zone, market, times.marks_end)
-    if values.empty:
-        raise NothingToReadError(f"column {quoted(column)} holds no values; pass another as column=")
-    check_size(values, column, request, sheet.name)
-    return Piece(sheet.name, values, area, rows.duplicates_hint(cells, times.names, column))
+        stamps = stamps[zones.localize(stamps["wall"].dt.normalize() + since_midnight, clock).notna()]
+    values = place(stamps, clock, market, side, request)
+    check_size(values, column, request)
+    zone = "the offset in each cell" if stated else clock or pd.DatetimeIndex(values.index).tz or "as written"
+    assumed = {"column": column, "unit": unit, "clock": str(zone), "stamps": side or "start"}
+    hint = rows.duplicates_hint(cells, times.names, column)
+    return Piece(sheet.name, values, area, hint, assumed, request.doubts)
 
 
-def _warn_of_skipped_hour(stamps: pd.DataFrame, zone: clock.Zone, name: str) -> None:
-    lost = stamps[clock.skipped(stamps["wall"], zone) & stamps["offset"].isna() & stamps["value"].notna()]
-    if len(lost):
-        warnings.warn(
-            f"{name}: left out {len(lost)} values at times that the clocks skip in {zone}, from row "
-            f"{lost.index[0]}. If the file ignores summer time, head its times like 'Time (UTC+1)'",
-            stacklevel=2,
-        )
+def _side(stamps: pd.DataFrame, times: TimeColumns, notes: str, request: Request) -> str | None:
+    """Which end of its interval a time marks, as far as the request or the file says."""
+    if stamps["length"].notna().any():
+        return "start"
+    stated = times.side or ("end" if has(r"\b(hours?|intervals?) ending\b", notes) else None)
+    if stated and request.stamps not in (None, stated):
+        request.doubts.append(f"stamps={request.stamps!r} overrides the file, whose times are {stated}s")
+    return request.stamps or stated
 
 
 def _data_rows(
     table: Table, source: Source, times: TimeColumns, column: str, request: Request
-) -> tuple[pd.DataFrame, pd.DataFrame, TimeColumns]:
-    """The cells of the rows to read, one value a row, and the parts of their dates."""
-    values = list(times.across) or [column]
-    labels = [name for name in table.names if has(UNIT_COLUMN, name)]
-    if not source.values:
-        labels += [n for n in table.names if not all(map(numerals.is_number, table.filled(n)[:5]))][:8]
-    cells = table.load([*times.names, *values, *labels, *rows.selectors(table.names, source, request)])
-    parts = split_dates(cells, times)
+) -> tuple[pd.DataFrame, pd.DataFrame, TimeColumns, str]:
+    """The cells of the rows to read, one value a row; the parts of their dates; and the text around them."""
+    values, within_day = list(times.across) or [column], times.clock or times.period
+    chosen = {
+        named(str(name), table.names, "where"): str(cell) for name, cell in (request.where or {}).items()
+    }
+    own = [n for n in table.names if any(has(p, n) for p in (UNIT_COLUMN, *source.prefer, source.area) if p)]
+    labels = [n for n in table.names if rows.are_labels(table.sample[n], known=bool(source.values))]
+    cells = table.load([*times.names, *values, *own, *chosen, *labels[:16]])
+    written = cells[times.date]
+    if within_day:  # People write the date once a day, or merge its cells.
+        continues = (written == "") & (cells[within_day] != "")
+        written = written[~continues].reindex(written.index, method="ffill").fillna("")
+    parts = split_dates(written)
     dated = pd.Series(cells.index.isin(parts.index), index=cells.index)
     rows.check_undated(cells, dated, times.date, values)
+    notes = " ".join([table.titles, *cells[~dated].iloc[-20:].to_numpy().ravel()])
     cells = cells[dated]
-    if times.clock or times.period:  # a footer that holds only a date
-        cells = cells[(cells[times.clock or times.period] != "") | (cells[column] != "")]
-    cells = rows.select(cells, source, request, times.names, column)
+    if within_day:  # a footer that holds only a date
+        cells = cells[(cells[within_day] != "") | (cells[column] != "")]
+    cells = rows.select(cells, source, chosen, times.names, column)
     if times.across:
-        others = cells.columns.difference(values).tolist()
-        cells = cells.melt(others, values, "time of day", column, ignore_index=False).sort_index(
-            kind="stable"
+        name = re.sub(r"\d.*", "", values[0]) + " (the hour of each column)"
+        cells = cells.melt(
+            cells.columns.difference(values).tolist(), values, name, column, ignore_index=False
         )
-        times = TimeColumns(times.date, clock="time of day")
-    return cells, parts.loc[cells.index], times
+        cells = cells.sort_index(kind="stable")
+        cells[name] = cells[name].str.replace(r" #\d+$", "", regex=True)
+        times = replace(times, **{"clock" if dates.split_time(values[0]) else "period": name}, across=())
+    return cells, parts.loc[cells.index], times, notes
 
 
 def _area(table: Table, source: Source, column: str, cells: pd.DataFrame) -> tuple[str | None, str]:
     """The name of the market, and its country's code, as far as the file gives them."""
     labels = [cells[name].iloc[0] for name in cells.columns if source.area and has(source.area, name)]
-    if source.area_in_header:
-        for text in (*labels, column, *table.names):
-            for spelling in (words(text), text.lower()):
-                if match := re.search(source.area_in_header, spelling):
-                    zone = re.search(r"\|(.+)", text)
-                    code = match[match.lastindex or 0]
-                    return words(zone[1] if zone else code).upper(), code
+    for text in (*labels, column, *table.names) if source.area_in_header else ():
+        for spelling in (words(text), text.lower()):
+            if match := re.search(source.area_in_header or "", spelling):
+                zone, code = re.search(r"\|(.+)", text), match[match.lastindex or 0]
+                return words(zone[1] if zone else code).upper(), code
     name = words(labels[0]).upper() if labels else None
     return ("FR" if name == "FRANCE" else name), ""

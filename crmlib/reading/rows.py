@@ -1,11 +1,13 @@
 """Which rows are data: not footers or totals, nor another zone's or another auction's."""
 
+from functools import partial
+
+import numpy as np
 import pandas as pd
 
 from crmlib.base.errors import InputError
 from crmlib.reading.columns import named
 from crmlib.reading.numerals import is_number
-from crmlib.reading.request import Request
 from crmlib.reading.sources import Source
 from crmlib.reading.text import each, first_cell, has, listing, quoted, words
 
@@ -13,11 +15,10 @@ _FORECAST = r"^(\w+ ){0,3}(forecast(ed)?|prevision|prognose)$"
 _SUMMARY = r"total|\b(sum|somme|summe|gesamt|mean|average|avg|moyenne|mittelwert|min|max|count)"
 
 
-def selectors(names: list[str], source: Source, request: Request) -> list[str]:
-    """The columns that `select` looks at."""
-    patterns = [*source.prefer, *filter(None, [source.area])]
-    own = [name for name in names if any(has(pattern, name) for pattern in patterns)]
-    return own + [named(str(name), names, "where") for name in request.where or {}]
+def are_labels(cells: list[str], known: bool) -> bool:
+    """Whether a column may tell rows apart: it holds text or, if its source is not `known`, small numbers."""
+    small = not known and all(len(cell) < 3 for cell in cells)
+    return bool(cells) and (small or not all(map(is_number, cells[:5])))
 
 
 def check_undated(cells: pd.DataFrame, dated: pd.Series, date: str, values: list[str]) -> None:
@@ -40,13 +41,9 @@ def check_undated(cells: pd.DataFrame, dated: pd.Series, date: str, values: list
 
 
 def select(
-    cells: pd.DataFrame, source: Source, request: Request, times: list[str], column: str
+    cells: pd.DataFrame, source: Source, chosen: dict[str, str], times: list[str], column: str
 ) -> pd.DataFrame:
-    """Keep the rows that `where` asks for and that the source prefers."""
-    chosen = {
-        named(str(key), list(cells.columns), "where"): str(want)
-        for key, want in (request.where or {}).items()
-    }
+    """Keep the rows that have the `chosen` cells, and that the source prefers."""
     for name, wanted in chosen.items():
         present = list(cells[name].unique())
         alike = [value for value in present if words(value) == words(wanted)]
@@ -54,33 +51,17 @@ def select(
     for name in cells.columns.difference(list(chosen)):
         if source.area and has(source.area, name) and cells[name].nunique() > 1:
             raise InputError(f"the rows cover several areas; {suggest_where(cells[name])}")
-        if not source.values and name not in (*times, column):
-            cells = _without_forecasts(cells, name)
-        for pattern, preferences in source.prefer.items():
-            if has(pattern, name):
-                cells = _preferred(cells, name, preferences, times)
+        forecast = name not in (*times, column) and each(cells[name], partial(has, _FORECAST), bool)
+        if np.all(forecast):
+            raise InputError(f"every row is a forecast; to read them anyway, {suggest_where(cells[name])}")
+        cells = cells[~forecast] if np.any(forecast) else cells
+        for preferences in (ranked for pattern, ranked in source.prefer.items() if has(pattern, name)):
+            fitting = [each(cells[name], partial(has, pattern), bool) for pattern in preferences]
+            ranks = pd.Series(np.select(fitting, range(len(fitting)), np.nan), cells.index)
+            if ranks.isna().all():
+                raise InputError(f"no row is of the kind that is normally read; {suggest_where(cells[name])}")
+            cells = cells[ranks == ranks.groupby([cells[time] for time in times]).transform("min")]
     return cells
-
-
-def _without_forecasts(cells: pd.DataFrame, name: str) -> pd.DataFrame:
-    forecast = each(cells[name], lambda label: has(_FORECAST, label), bool)
-    if forecast.all():
-        raise InputError(
-            f"every row is marked as a forecast; to read it anyway, {suggest_where(cells[name])}"
-        )
-    return cells[~forecast]
-
-
-def _preferred(
-    cells: pd.DataFrame, name: str, preferences: tuple[str, ...], times: list[str]
-) -> pd.DataFrame:
-    def rank(cell: str) -> float:
-        return next((i for i, pattern in enumerate(preferences) if has(pattern, cell)), float("nan"))
-
-    ranks = each(cells[name], rank, float)
-    if ranks.isna().all():
-        raise InputError(f"no row is of the kind that is normally read; {suggest_where(cells[name])}")
-    return cells[ranks == ranks.groupby([cells[time] for time in times]).transform("min")]
 
 
 def suggest_where(labels: pd.Series) -> str:
@@ -89,9 +70,15 @@ def suggest_where(labels: pd.Series) -> str:
 
 
 def duplicates_hint(cells: pd.DataFrame, times: list[str], column: str) -> str | None:
-    """The `where` argument that would tell apart rows with the same time, if a column does."""
+    """The argument that would tell apart rows with the same time, if a column does."""
     clashes = cells.duplicated(times).sum()
-    for name in cells.columns.difference([*times, column]) if clashes else ():
-        if cells[name].nunique() < 100 and cells.duplicated([*times, name]).sum() < clashes / 2:
-            return suggest_where(cells[name])
-    return None
+    labels = [n for n in cells.columns if n != column and cells[n].nunique() < max(3, len(cells) / 1.9)]
+    left = {name: cells.duplicated([*times, name]).sum() for name in labels if clashes}
+    name = min(left, key=lambda name: (left[name], is_number(cells[name].iloc[0])), default=None)
+    if name is None or left[name] > 2 * clashes / 3:
+        return None
+    if cells[name].str.fullmatch(r"\d\d?").all():
+        return (
+            f"if {quoted(name)} numbers the hours, pass time_column={name!r}; if it names areas, use where="
+        )
+    return suggest_where(cells[name])

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from crmlib.base.checks import check_count, check_type
+from crmlib.base.checks import check_count
 from crmlib.base.errors import InputError
 from crmlib.reading.intervals import spacing
 
@@ -44,12 +44,13 @@ def daily(series: pd.Series, hour: int = 19) -> pd.Series:
     values = pd.Series(series.to_numpy()[latest], index=days, name=series.name)[in_force].dropna()
     if values.empty:
         raise InputError(f"the series has no value at {hour}:00 on any day; pass another hour=")
+    values.attrs = series.attrs
     return values
 
 
 def _checked(series: pd.Series) -> pd.Series:
     if not isinstance(series, pd.Series):
-        check_type("series", type(series).__name__, pd.Series, "read_series returns")
+        raise InputError(f"series must be a Series, such as read_series returns; got {type(series).__name__}")
     if not isinstance(series.index, pd.DatetimeIndex) or series.index.hasnans:
         raise InputError("series must be indexed by dates or times, none missing; use pandas.to_datetime")
     if not pd.api.types.is_numeric_dtype(series) or series.isna().all():

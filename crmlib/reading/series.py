@@ -1,25 +1,30 @@
 """One series from one file or several."""
 
+import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from io import IOBase
 from pathlib import Path, PurePath
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from crmlib.base.errors import InputError
-from crmlib.base.files import PathLike
 from crmlib.reading.parser import Piece, parse
 from crmlib.reading.request import NothingToReadError, Request
-from crmlib.reading.sheets import sheets
+from crmlib.reading.sheets import Sheet, frame_sheet, sheets
 from crmlib.reading.text import has, listing
-from crmlib.reading.unpacking import as_paths, unpack
+from crmlib.reading.unpacking import unpack
+from crmlib.reading.zones import repeated
 
+Data = str | os.PathLike | pd.DataFrame | pd.Series
 _DOCUMENTS = r"read ?me|licen[cs]e|notes?\b|notice|about|info|metadata| (pdf|md|docx?|html?|json|png)$"
 
 
 def read_series(
-    path_or_paths: PathLike | Iterable[PathLike],
+    path_or_paths: Data | Iterable[Data],
     kind: str,
     column: str | None = None,
     *,
@@ -32,23 +37,26 @@ def read_series(
     sheet: str | None = None,
     time_column: str | None = None,
     exchange_rate: float | None = None,
+    stamps: str | None = None,
+    clock: str | None = None,
 ) -> pd.Series:
-    """Read demand, prices or capacity from operators' downloads or from plain CSV or Excel tables.
+    """Read demand, prices or capacity from operators' downloads, plain CSV or Excel tables, or pandas.
 
-    Files from RTE, ODRE, ENTSO-E, SMARD, Open Power System Data and NESO are recognised from their content.
-    The keyword arguments are needed only when an `InputError` asks for one.
+    The keyword arguments are needed only when an `InputError` or a warning asks for one.
 
     Parameters
     ----------
-    path_or_paths : path, or several
-        Plain, .zip or .gz; each at most 500 MB, packed or unpacked, and 5 million rows a table.
+    path_or_paths : path, DataFrame or Series, or several
+        A file may be plain, .zip or .gz, and take 500 MB, packed or unpacked.
     kind : "demand", "price" or "capacity"
-    column : str
-        The header of the values, or words from it that fit no other.
+    column, time_column : str
+        The header of the values and that of the dates or hours, or words from it that fit no other.
     unit : str
-        Such as "MW", "MWh" (per interval), "EUR/MWh" or "ct/kWh".
-    timezone : str
-        The market's, such as "Europe/Paris". Times that state no zone are read in it.
+        Such as "MW", "10 MW", "MWh" (per interval), "EUR/MWh" or "ct/kWh".
+    timezone, clock : str
+        The market's zone, such as "America/Toronto", and that of the file if it differs, such as "UTC-5".
+    stamps : "start" or "end"
+        Which end of its interval a time marks.
     dayfirst : bool
         Whether 01/02/2024 is in February.
     decimal : "." or ","
@@ -58,8 +66,6 @@ def read_series(
         Keeps the rows with these cells, such as ``{"Région": "Bretagne"}``.
     sheet : str
         The one worksheet, or file in a zip, to read. By default all that hold the series are joined.
-    time_column : str
-        The header of the dates, when several could be meant.
     exchange_rate : float
         The euros that one unit of the file's currency is worth.
 
@@ -67,52 +73,55 @@ def read_series(
     -------
     pandas.Series
         Sorted, in GW or €/MWh, with missing values left out. The index holds the start of each interval in
-        the market's time zone, or plain dates for a daily file. A plain table that gives no sign of its zone
-        keeps its times as written.
+        the market's time zone, if that is known, or plain dates for a daily file. Its ``attrs`` say which
+        ``column``, ``unit``, ``clock`` and ``stamps`` the file was taken to have.
     """
-    request = Request(
-        kind=kind,
-        column=column,
-        unit=unit,
-        timezone=timezone,
-        dayfirst=dayfirst,
-        decimal=decimal,
-        duplicates=duplicates,
-        where=where,
-        sheet=sheet,
-        time_column=time_column,
-        exchange_rate=exchange_rate,
-    )
-    pieces = [piece for path in as_paths(path_or_paths) for piece in _pieces(path, request)]
-    return _join(pieces, request).rename(kind).rename_axis("time")
+    request = Request(**{name: value for name, value in locals().items() if name != "path_or_paths"})
+    several = isinstance(path_or_paths, Iterable) and not isinstance(path_or_paths, Data | bytes | IOBase)
+    given: list[Any] = list(path_or_paths) if several else [path_or_paths]  # type: ignore[arg-type]
+    if not given:
+        raise InputError("no file was given: the list of paths is empty; check the folder and the pattern")
+    pieces = [piece for data in given for piece in _pieces(data, request)]
+    series = _join(pieces, request).rename(kind).rename_axis("time")
+    for doubt, name in {doubt: piece.name for piece in pieces[::-1] for doubt in piece.doubts}.items():
+        warnings.warn(f"{name}: {doubt}", stacklevel=2)
+    series.attrs = {key: ", ".join({p.assumed[key]: 0 for p in pieces}) for key in pieces[0].assumed}
+    return series
 
 
-def _pieces(path: Path, request: Request) -> list[Piece]:
+def _sheets(data: Data) -> Iterator[Sheet]:
+    if isinstance(data, pd.DataFrame | pd.Series):
+        yield frame_sheet(data)
+        return
+    if not isinstance(data, str | os.PathLike):
+        raise InputError(f"give a path, a DataFrame, a Series or a list of them; got a {type(data).__name__}")
+    path = Path(os.path.expanduser(data))  # noqa: PTH111
+    for name, content in unpack(path):
+        if name == str(path) or not has(" (pdf|docx?|png|jpe?g)$", name):
+            yield from sheets(name, content)
+
+
+def _pieces(data: Data, request: Request) -> list[Piece]:
     """The series from each sheet of a file that holds it."""
     pieces, passed_over, labels = [], {}, []
-    for name, content in unpack(path):
-        if name != str(path) and has(" (pdf|docx?|png|jpe?g)$", name):
-            continue
-        for sheet in sheets(name, content):
-            labels.append(sheet.tab or PurePath(name).name)
-            if request.sheet not in (None, sheet.tab, PurePath(name).name):
-                continue
-            try:
-                pieces.append(parse(sheet, request))
-            except NothingToReadError as error:
-                expected = has(_DOCUMENTS, labels[-1]) or not any(map(any, sheet.rows()))
-                passed_over[f"{sheet.name}: {error}"] = expected
-            except InputError as error:
-                raise InputError(f"{sheet.name}: {error}") from None
+    for sheet in _sheets(data):
+        file = PurePath(sheet.name.removesuffix(f", sheet {sheet.tab!r}")).name
+        labels.append(sheet.tab or file)
+        try:
+            if request.sheet in (None, sheet.tab, file) or not isinstance(data, str | os.PathLike):
+                pieces.append(parse(sheet, replace(request, doubts=[])))
+        except NothingToReadError as error:
+            expected = has(_DOCUMENTS, labels[-1]) or not any(any(row) for _, row in sheet.rows())
+            passed_over[f"{sheet.name}: {error}"] = expected
+        except InputError as error:
+            raise InputError(f"{sheet.name}: {error}") from None
     if not pieces and passed_over:
         raise InputError("\n".join(sorted(passed_over, key=passed_over.__getitem__)[:5]))
     if not pieces and labels:
-        raise InputError(f"{path}: sheet={request.sheet!r} is not there; pass one of {listing(labels)}")
+        raise InputError(f"{data}: sheet={request.sheet!r} is not there; pass one of {listing(labels)}")
     if not pieces:
-        raise InputError(f"{path}: the archive holds no table; download it again")
-    for reason, expected in passed_over.items():
-        if not expected:
-            warnings.warn(f"passed over {reason}", stacklevel=4)
+        raise InputError(f"{data}: the archive holds no table; download it again")
+    pieces[0].doubts.extend(f"passed over {why}" for why, expected in passed_over.items() if not expected)
     return pieces
 
 
@@ -134,17 +143,33 @@ def _join(pieces: list[Piece], request: Request) -> pd.Series:
     if len(conflicts):
         time = conflicts[0]
         involved = [pieces[i] for i in joined[values.index == time].index.unique(0)]
-        fixes = [piece.hint for piece in involved if piece.hint][:1]
-        fixes.append("pass duplicates='first', 'last' or 'mean'")
-        if len(involved) > 1:
-            fixes.append("read fewer files, or one sheet=")
-        elif time.tz is None and time != time.normalize():
-            fixes.append("pass timezone= if the clocks went back then")
         raise InputError(
             f"{' and '.join(piece.name for piece in involved)}: conflicting duplicates at {len(conflicts)} "
-            f"times; the first, {time}, has both {low[time]:g} and {high[time]:g}; {'; or '.join(fixes)}"
+            f"times; the first, {time}, has both {low[time]:g} and {high[time]:g}; "
+            + _advice(involved, conflicts.to_series(), len(low), by_time.nunique().max())
         )
     return by_time.first()
+
+
+def _advice(involved: list[Piece], conflicts: pd.Series, times: int, most: int) -> str:
+    """What to do about conflicts. `duplicates=` is offered only where it would hide no other mistake."""
+    choose, zone = "pass duplicates='first', 'last' or 'mean'", conflicts.dt.tz
+    if len(involved) > 1:
+        return f"read fewer files, or one sheet=; or, if one file revises the other, {choose}"
+    if involved[0].hint:
+        return involved[0].hint
+    if most > 3 or len(conflicts) > max(times / 2, 1):
+        return "a column of hours or of areas has been missed; name it with time_column= or where="
+    night = (
+        (conflicts.dt.day_of_week == 6)
+        & conflicts.dt.hour.between(1, 4)
+        & conflicts.dt.month.isin([4, 10, 11])
+    )
+    if not night.all():
+        return choose
+    if zone and repeated(conflicts.dt.tz_localize(None), zone).all():
+        return "the clocks went back then, so put the rows in order; duplicates= would lose one of the hours"
+    return f"if the clocks went back then, pass the file's zone as {'clock' if zone else 'timezone'}="
 
 
 def _on_one_clock(pieces: list[Piece]) -> list[pd.Series]:
@@ -152,22 +177,14 @@ def _on_one_clock(pieces: list[Piece]) -> list[pd.Series]:
     indexes = [pd.DatetimeIndex(piece.values.index) for piece in pieces]
     zones = [index.tz for index in indexes if index.tz is not None]
     zone = next((zone for zone in zones if str(zone) != "UTC"), zones[0] if zones else None)
-    aligned = []
-    for piece, index in zip(pieces, indexes, strict=True):
-        daily = index.tz is None and index.is_normalized
-        if daily != (indexes[0].tz is None and indexes[0].is_normalized):
-            raise InputError(
-                f"of {pieces[0].name} and {piece.name}, one has dates and the other times of day; "
-                "read them apart, and join them after daily()"
-            )
-        if zone is not None:
-            moved = index.tz_convert(zone) if index.tz else None
-            if moved is None or (
-                str(index.tz) != "UTC" and not moved.tz_localize(None).equals(index.tz_localize(None))
-            ):
-                raise InputError(
-                    f"{piece.name} is not known to keep the others' time, {zone}; pass timezone="
-                )
-            index = moved
-        aligned.append(piece.values.set_axis(index))
-    return aligned
+    daily = [index.tz is None and index.is_normalized for index in indexes]
+    if len(set(daily)) > 1:
+        raise InputError(
+            f"of {pieces[0].name} and {pieces[daily.index(not daily[0])].name}, one has dates and the other "
+            "times of day; read them apart, and join them after daily()"
+        )
+    for piece, index in zip(pieces, indexes, strict=True) if zone else ():
+        agrees = index.tz and index.tz_convert(zone).tz_localize(None).equals(index.tz_localize(None))
+        if not agrees and str(index.tz) != "UTC":
+            raise InputError(f"{piece.name} is not known to keep the others' time, {zone}; pass timezone=")
+    return [piece.values.tz_convert(zone) if zone else piece.values for piece in pieces]

@@ -1,6 +1,5 @@
-"""From bytes to rows of text, whatever the encoding, the separator or the version of Excel."""
+"""From bytes or a DataFrame to rows of text, whatever the encoding, the separator or the version of Excel."""
 
-import codecs
 import contextlib
 import csv
 import datetime as dt
@@ -8,33 +7,30 @@ import importlib
 import io
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
-from types import ModuleType
 from typing import Any
+
+import pandas as pd
 
 from crmlib.base.errors import InputError
 from crmlib.reading.dates import is_stamp, split_time
 from crmlib.reading.unpacking import ZIP_MARK
 
+MAX_COLUMNS = 1000
+MAX_CELLS = 50_000_000
 _XLS_MARK = b"\xd0\xcf\x11\xe0"
-_MARKED_ENCODINGS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
+Rows = Iterator[tuple[int, list[str]]]  # each with its number, for messages
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """A text file or a worksheet. `rows()` starts from the top each time, so no wide table is ever held."""
+    """A text file or a worksheet. `rows()` starts from the top each time, so no wide text is ever held."""
 
     name: str
-    rows: Callable[[], Iterator[list[str]]]
+    rows: Callable[[], Rows]
     separator: str = ""
     tab: str = ""
 
@@ -45,40 +41,55 @@ def sheets(name: str, content: bytes) -> list[Sheet]:
         encoding = _encoding(content)
         separator = _separator(content, encoding)
         return [Sheet(name, partial(_text_rows, content, encoding, separator), separator)]
-    old = content.startswith(_XLS_MARK)
-    engine = _engine("xlrd" if old else "openpyxl", name)
+    engine, read = ("xlrd", _xls_tabs) if content.startswith(_XLS_MARK) else ("openpyxl", _xlsx_tabs)
     try:
-        tabs = _xls_tabs(engine, content) if old else _xlsx_tabs(engine, content)
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # about styles
+            tabs = _filled_cells(read(importlib.import_module(engine), content))
+    except ImportError as error:
+        raise InputError(
+            f"{name}: reading this Excel file needs {engine}, from the 'calibration' extra; "
+            'run pip install ".[calibration]" in the checkout, or save the sheet as CSV'
+        ) from error
     except Exception as error:  # the engines raise many types on a damaged workbook
         raise InputError(
-            f"{name}: not a readable Excel workbook ({error}); save it as .xlsx or CSV, with no password"
+            f"{name}: not a readable Excel workbook ({error}); save its table as CSV, with no password"
         ) from error
-    return [
-        Sheet(name if len(tabs) == 1 else f"{name}, sheet {tab!r}", rows.__iter__, tab=tab)
-        for tab, rows in tabs.items()
-    ]
+    labels = {tab: name if len(tabs) == 1 else f"{name}, sheet {tab!r}" for tab in tabs}
+    return [Sheet(labels[tab], rows.__iter__, tab=tab) for tab, rows in tabs.items()]
+
+
+def frame_sheet(data: pd.DataFrame | pd.Series) -> Sheet:
+    """A pandas table as a sheet, index and all. The header of a column of times names their zone."""
+    frame = data.to_frame("value" if data.name is None else data.name) if data.ndim == 1 else data
+    frame = frame.to_timestamp() if isinstance(frame.index, pd.PeriodIndex) else frame
+    counts_rows = frame.index.name is None and pd.api.types.is_integer_dtype(frame.index)
+    frame = frame.reset_index(drop=counts_rows, allow_duplicates=True)
+    header = [" ".join(map(_text, name if isinstance(name, tuple) else [name])) for name in frame.columns]
+    zones = [f" ({kind.tz})" if isinstance(kind, pd.DatetimeTZDtype) else "" for kind in frame.dtypes]
+    cells = frame.astype(object).where(frame.notna(), None).to_numpy()
+    rows = [list(map(str.__add__, header, zones)), *(list(map(_text, row)) for row in cells)]
+    return Sheet(f"the {type(data).__name__}", partial(enumerate, rows))
 
 
 def _encoding(content: bytes) -> str:
-    for mark, encoding in _MARKED_ENCODINGS.items():
-        if content.startswith(mark):
-            return encoding
+    for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8"):
+        if content.startswith("\ufeff".encode(encoding)):
+            return "utf-8-sig" if encoding == "utf-8" else encoding[:6]
     start = content[:1000]
     if start.count(0) > len(start) / 3:
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    try:
+    with contextlib.suppress(UnicodeDecodeError):
         content.decode("utf-8")
-    except UnicodeDecodeError:
-        # Digits are the same in every code page, so a wrong guess can only garble an accent in a name.
-        return "cp1252"
-    return "utf-8"
+        return "utf-8"
+    # Digits are the same in every code page, so a wrong guess garbles only names. But 万kW is a unit.
+    return "cp932" if b"\x96\x9ckW" in start else "cp1252"
 
 
-def _text_rows(content: bytes, encoding: str, separator: str) -> Iterator[list[str]]:
+def _text_rows(content: bytes, encoding: str, separator: str) -> Rows:
     lines = io.TextIOWrapper(io.BytesIO(content), encoding=encoding, errors="replace", newline="")
     if separator == " ":
         # A space also stands between a date and its time, which then make two columns.
-        yield from (re.split(r" +(?![\[(])", line.strip()) for line in lines)
+        yield from enumerate((re.split(r" +(?![\[(])", line.strip()) for line in lines), 1)
         return
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     line = 1
@@ -86,8 +97,10 @@ def _text_rows(content: bytes, encoding: str, separator: str) -> Iterator[list[s
         for row in reader:
             if reader.line_num > line and any(_swallows_rows(cell, separator) for cell in row):
                 raise csv.Error("a quotation mark is not closed")
+            if len(row) == 1 and separator in row[0] and reader.line_num == line:  # the whole line in quotes
+                row = next(csv.reader(row, delimiter=separator, skipinitialspace=True))
+            yield line, row
             line = reader.line_num + 1
-            yield row
     except csv.Error as error:
         raise InputError(f"not a readable table at line {line} ({error}); repair it") from error
 
@@ -103,31 +116,20 @@ def _separator(content: bytes, encoding: str) -> str:
     def dated_rows(separator: str) -> int:
         rows: list[list[str]] = []
         with contextlib.suppress(InputError):
-            rows.extend(islice(_text_rows(content[:200_000], encoding, separator), 200))
+            rows.extend(row for _, row in islice(_text_rows(content[:200_000], encoding, separator), 200))
         return sum(len(row) > 1 and any(map(_is_date_or_time, row[:12])) for row in rows)
 
     best = max("\t;|,", key=dated_rows)
-    if dated_rows(best):
-        return best
-    return " " if dated_rows(" ") else max(",;\t|", key=lambda mark: content.count(mark.encode(), 0, 5000))
+    commonest = max(",;\t|", key=lambda mark: content.count(mark.encode(), 0, 5000))
+    return best if dated_rows(best) else " " if dated_rows(" ") else commonest
 
 
 def _is_date_or_time(cell: str) -> bool:
     return is_stamp(cell.strip()) or (":" in cell and split_time(cell.strip()) is not None)
 
 
-def _engine(module: str, name: str) -> ModuleType:
-    try:
-        return importlib.import_module(module)
-    except ImportError as error:
-        raise InputError(
-            f"{name}: reading this Excel file needs {module}, from the 'calibration' extra; "
-            'run pip install ".[calibration]" in the checkout, or save the sheet as CSV'
-        ) from error
-
-
-def _xls_tabs(xlrd: ModuleType, content: bytes) -> dict[str, list[list[str]]]:
-    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO())
+def _xls_tabs(xlrd: Any, content: bytes) -> Iterator[tuple[str, Iterable[Any]]]:
+    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True, on_demand=True)
 
     def value(cell: Any) -> object:
         if cell.ctype == xlrd.XL_CELL_DATE and cell.value <= 1:
@@ -138,16 +140,29 @@ def _xls_tabs(xlrd: ModuleType, content: bytes) -> dict[str, list[list[str]]]:
             return xlrd.error_text_from_code[cell.value]
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
-    return {tab.name: [[_text(value(cell)) for cell in row] for row in tab] for tab in book.sheets()}
+    return ((tab.name, (list(map(value, row)) for row in tab)) for tab in book)
 
 
-def _xlsx_tabs(openpyxl: ModuleType, content: bytes) -> dict[str, list[list[str]]]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # about styles, which do not matter here
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-        for tab in book.worksheets:
-            tab.reset_dimensions()  # some programs declare too small a range, which would cut the data
-        return {tab.title: [[_text(value) for value in row] for row in tab.values] for tab in book.worksheets}
+def _xlsx_tabs(openpyxl: Any, content: bytes) -> Iterator[tuple[str, Iterable[Any]]]:
+    for tab in openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
+        tab.reset_dimensions()  # some programs declare too small a range, which would cut the data
+        yield tab.title, tab.iter_rows(max_col=MAX_COLUMNS, values_only=True)
+
+
+def _filled_cells(tabs: Iterable[tuple[str, Iterable[Any]]]) -> dict[str, list[tuple[int, list[str]]]]:
+    """Each row up to its last value. The engines make up every empty row, so those count as ten cells."""
+    found: dict[str, list[tuple[int, list[str]]]] = {}
+    left, previous = MAX_CELLS, None
+    for name, rows in tabs:
+        found[name] = []
+        for number, row in enumerate(rows, 1):
+            if row is not previous and (filled := [i for i, cell in enumerate(row) if cell is not None]):
+                found[name].append((number, list(map(_text, row[: filled[-1] + 1]))))
+                left -= filled[-1]
+            left, previous = left - 10, row
+            if left < 0:
+                raise ValueError(f"the size limit is {MAX_CELLS:,} cells, passed at row {number:,}")
+    return found
 
 
 def _text(value: object) -> str:
@@ -164,5 +179,5 @@ def _text(value: object) -> str:
         return (value + dt.timedelta(seconds=0.5)).isoformat(" ", "seconds")
     if isinstance(value, float):
         # The exponent keeps 54.407 from being taken for fifty-four thousand.
-        return str(int(value)) if value.is_integer() else re.sub(r"(\.\d{3})$", r"\1e0", repr(value))
+        return str(int(value)) if value.is_integer() else re.sub(r"(\.\d{3})$", r"\1e0", str(value))
     return "" if value is None else str(value)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
 from crmlib.reading.text import has
 
@@ -15,6 +16,8 @@ class Source:
     values: Mapping[str, str] = field(default_factory=dict)  # the column for each kind of series
     units: Mapping[str, str] = field(default_factory=dict)  # for the headers, by pattern, that state none
     timezone: str | None = None
+    clock: str | None = None  # what the times are written in, if not `timezone`
+    stamps: str | None = "start"
     dayfirst: bool | None = None
     decimal: str | None = None
     period_minutes: int | None = None  # the length of a numbered settlement period
@@ -25,36 +28,21 @@ class Source:
     pads_spring: bool = False  # fills the hour that the clocks skip with copies
 
 
-PLAIN = Source(name="a plain table")
+PLAIN = Source(name="a plain table", stamps=None)
+_rte = partial(Source, units={"": "MW"}, timezone="Europe/Paris", dayfirst=True, pads_spring=True)
 
 SOURCES = (
-    Source(
+    _rte(
         name="RTE's consumption history",
         signature=("^date$", "^type de donn", "^00 30", "^23 30"),
         values={"demand": "^date$"},
-        units={"": "MW"},
-        timezone="Europe/Paris",
-        dayfirst=True,
-        pads_spring=True,
     ),
-    Source(
-        name="RTE's eCO2mix or ODRE",
-        signature=("^nature$|^p.{1,4}rim.{1,4}tre$|^code insee r|^statut rte$", "^date", "^consommation"),
+    _rte(
+        name="RTE's eCO2mix, ODRE or RTE's consumption by day",
+        signature=("^(nature|p.+rim.+tre|statut rte|pr.+vision ?j 1)$|^code insee", "^date", "^consommation"),
         values={"demand": "^consommation( mw)?$|^consommation brute electricite"},
         units={"^(?!t[ac])": "MW"},  # all but the rates: "Taux de CO2", "TCO", "TCH"
-        timezone="Europe/Paris",
-        dayfirst=True,
         area="^p.{1,4}rim.{1,4}tre$|^(libelle )?r.{1,3}gion$",
-        pads_spring=True,
-    ),
-    Source(
-        name="RTE's consumption by day",
-        signature=("^date$", "^heures$", "^pr.{1,3}vision ?j 1$", "^consommation$"),
-        values={"demand": "^consommation$"},
-        units={"": "MW"},
-        timezone="Europe/Paris",
-        dayfirst=True,
-        pads_spring=True,
     ),
     Source(
         name="ENTSO-E",
@@ -102,6 +90,42 @@ SOURCES = (
         prefer={"^forecast actual indicator$": ("^a$",)},
     ),
     Source(
+        name="ERCOT",
+        signature=("^hour ?end|^delivery hour$", "^(coast|houston|settlement point price)$"),
+        values={"demand": "^(ercot|total)$", "price": "^settlement point price$"},
+        units={"price": "USD/MWh", "": "MW"},
+        timezone="America/Chicago",
+        stamps="end",
+        dayfirst=False,
+        period_minutes=15,
+        area="^settlement point( name)?$",
+    ),
+    Source(
+        name="AEMO",
+        signature=(
+            "^(settlement ?date|interval datetime)$",
+            "^region ?(id)?$",
+            "^(totaldemand|rrp)$|^operational demand$",
+        ),
+        values={"demand": "^(totaldemand|operational demand)$", "price": "^rrp$"},
+        units={"rrp": "AUD/MWh", "": "MW"},
+        timezone="Australia/Brisbane",
+        clock="UTC+10",
+        stamps="end",
+        dayfirst=True,
+        area="^region ?(id)?$",
+        area_in_header=r"^([a-z]{2,3}1)$",
+    ),
+    Source(
+        name="IESO",
+        signature=("^date$", "^hour$", "^(ontario demand|hoep)$"),
+        values={"demand": "^ontario demand$", "price": "^hoep$"},
+        units={"demand": "MW", "hoep": "CAD/MWh"},
+        timezone="America/Toronto",
+        clock="UTC-5",
+        stamps="end",
+    ),
+    Source(
         name="epftoolbox",
         signature=("^generation forecast$", "^system load forecast$", "^(ot|prices)$"),
         values={"price": "^(ot|prices)$"},
@@ -119,11 +143,12 @@ _COUNTRY_ZONES = {
     "ni:London nl:Amsterdam no:Oslo pl:Warsaw pt:Lisbon ro:Bucharest rs:Belgrade se:Stockholm si:Ljubljana "
     "de:Berlin sk:Bratislava tr:Istanbul ua:Kyiv uk:London xk:Belgrade",
     "Asia": "cy:Nicosia ge:Tbilisi",
+    "Australia": "nsw1:Sydney sa1:Adelaide tas1:Hobart vic1:Melbourne",
 }
 TIMEZONES = {
-    entry[:2]: f"{continent}/{entry[3:]}"
+    code: f"{continent}/{city}"
     for continent, entries in _COUNTRY_ZONES.items()
-    for entry in entries.split()
+    for code, city in (entry.split(":") for entry in entries.split())
 }
 
 

@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import islice, zip_longest
+from itertools import dropwhile, islice, zip_longest
 
 import pandas as pd
 
 from crmlib.base.errors import InputError
 from crmlib.reading.dates import from_serial, is_stamp, split_time
+from crmlib.reading.layouts import flatten
 from crmlib.reading.numerals import is_missing, is_number
 from crmlib.reading.request import NothingToReadError
 from crmlib.reading.sheets import Sheet
@@ -22,23 +23,20 @@ DATE_NAME = r"date|datum|time|stamp|zeit|horodat|fecha|^(day|jour|tag|data|epoch
 
 @dataclass(frozen=True)
 class Table:
-    """`sample` holds the first rows of data, from which the role of each column is told."""
+    """`sample` holds each column's first filled cells, from which its role is told."""
 
     sheet: Sheet
     names: list[str]
     titles: str
-    rows_above: int
-    sample: pd.DataFrame
-
-    def filled(self, name: str) -> list[str]:
-        return [cell for cell in self.sample[name] if not is_missing(cell)]
+    first_row: int
+    sample: dict[str, list[str]]
 
     def load(self, names: Iterable[str]) -> pd.DataFrame:
         """Whole columns as text, indexed by row number."""
         wanted = list(dict.fromkeys(names))
         positions, width = [self.names.index(name) for name in wanted], len(self.names)
         numbers, rows = [], []
-        for number, row in islice(enumerate(self.sheet.rows(), 1), self.rows_above, None):
+        for number, row in dropwhile(lambda numbered: numbered[0] < self.first_row, self.sheet.rows()):
             if number > MAX_ROWS:
                 raise InputError(f"too long; the size limit is {MAX_ROWS:,} rows a table. Split it by year")
             if len(row) > width and self.sheet.separator:
@@ -62,18 +60,13 @@ def _refuse_split_number(number: int, row: list[str], width: int, positions: lis
 
 def find_table(sheet: Sheet) -> Table:
     """The table is the run of rows with a date in the same column; its header stands just above."""
-    stripped = ((number, [cell.strip() for cell in row]) for number, row in enumerate(sheet.rows()))
+    sheet = flatten(sheet)
+    stripped = ((number, [cell.strip() for cell in row]) for number, row in sheet.rows())
     top = dict(islice(((number, row) for number, row in stripped if any(row)), SAMPLE_ROWS))
     dated = _dated_rows(top)
     if not dated:
-        raise NothingToReadError(
-            (
-                "no column of dates or times was found beside a column of numbers"
-                if top
-                else "the file is empty"
-            )
-            + "; give a CSV or Excel table with dates such as 2024-01-31 or 31/01/2024 19:00"
-        )
+        cause = "no column of dates or times was found beside a column of numbers" if top else "it is empty"
+        raise NothingToReadError(f"{cause}; give a table with dates such as 2024-01-31 or 31/01/2024 19:00")
     data = [top[number] for number in dated]
     # Rows of data with a broken date may come first. They are not the header, and must not go unnoticed.
     before = [number for number in top if number < dated[0]]
@@ -88,7 +81,8 @@ def find_table(sheet: Sheet) -> Table:
     if numbered and all(len(row) == len(header) + 1 for row in data):
         header, width = ["", *header], len(header) + 1  # R gives its row numbers no header
     names = _distinct(header + [""] * (width - len(header)))
-    sample = pd.DataFrame([(row + [""] * width)[:width] for row in data], columns=names, dtype=object)
+    filled = ([cell for cell in column if cell and not is_missing(cell)] for column in zip_longest(*data))
+    sample = {name: next(filled, []) for name in names}
     return Table(sheet, names, " ".join(cell for row in titles for cell in row if cell), start, sample)
 
 
@@ -157,4 +151,5 @@ def _holds_units(row: list[str]) -> bool:
 
 def _distinct(header: list[str]) -> list[str]:
     names = [name.lstrip("\ufeff# ") or f"column {i}" for i, name in enumerate(header, 1)]
-    return [f"{name} #{i}" if names.count(name) > 1 else name for i, name in enumerate(names, 1)]
+    counts = Counter(names)
+    return [f"{name} #{i}" if counts[name] > 1 else name for i, name in enumerate(names, 1)]

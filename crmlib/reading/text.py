@@ -3,16 +3,21 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from crmlib.base.errors import InputError
 
+
+@lru_cache(maxsize=4096)
 def words(text: str) -> str:
-    """Lower-case words without accents or punctuation, so that 'Prévision_J-1' is 'prevision j 1'."""
+    """Lower-case words without accents or punctuation, so that 'PrévisionJ-1' is 'prevision j 1'."""
     letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W_]+", letters.casefold()))
+    parted = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{3})(?=[A-VX-Z][a-z])", " ", letters)
+    return " ".join(re.findall(r"[^\W_]+", parted.casefold()))
 
 
 def has(pattern: str, text: str) -> bool:
@@ -37,6 +42,16 @@ def each(cells: pd.Series, convert: Callable[[Any], Any], dtype: Any = object) -
     codes, distinct = pd.factorize(cells, use_na_sentinel=False)
     converted = np.array([convert(cell) for cell in distinct], dtype=dtype)
     return pd.Series(converted[codes], index=cells.index, dtype=dtype, name=cells.name)
+
+
+def split_each(cells: pd.Series, split: Callable[[str], Any], names: list[str], what: str) -> pd.DataFrame:
+    """The named parts of each cell. One that has none is refused if it must be `what`, or else left out."""
+    codes, distinct = pd.factorize(cells)
+    parts = pd.DataFrame([split(cell) or [None] * len(names) for cell in distinct], None, names, object)
+    parts = parts.take(codes).set_axis(cells.index)
+    if what and (wrong := parts[names[0]].isna()).any():
+        raise InputError(f"{first_cell(cells[wrong])} is not {what}; correct it")
+    return parts.dropna()
 
 
 def first_cell(cells: pd.Series) -> str:

@@ -1,16 +1,14 @@
-"""From paths to the bytes of each file, through .zip and .gz, within a size limit."""
+"""From a path to the bytes of each file, through .zip and .gz, within a size limit."""
 
 import gzip
 import io
-import os
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 from typing import IO
 
 from crmlib.base.errors import InputError
-from crmlib.base.files import PathLike
 
 try:
     from lzma import LZMAError
@@ -25,33 +23,17 @@ ZIP_MARK = b"PK\x03\x04"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, LZMAError, EOFError, OSError, RuntimeError, ValueError)
 
 
-def as_paths(path_or_paths: PathLike | Iterable[PathLike]) -> list[Path]:
-    """One path or several, as a list."""
-    several = isinstance(path_or_paths, Iterable) and not isinstance(path_or_paths, str | io.IOBase)
-    given = list(path_or_paths) if several else [path_or_paths]  # type: ignore[arg-type]
-    paths = [Path(os.path.expanduser(p)) for p in given if isinstance(p, str | os.PathLike)]  # noqa: PTH111
-    if not given:
-        raise InputError("no file was given: the list of paths is empty; check the folder and the pattern")
-    if len(paths) < len(given):
-        raise InputError(f"give the path of a file, or a list of paths; got a {type(path_or_paths).__name__}")
-    return paths
-
-
 def unpack(path: Path) -> Iterator[tuple[str, bytes]]:
     """The name and content of the file at `path`, or of each file inside it."""
+    allowance = _Allowance(str(path))
     try:
         if not path.is_file():
-            cause = (
-                "it is a folder; list the files in it" if path.is_dir() else "no such file; check the path"
-            )
+            cause = "it is a folder; list its files" if path.is_dir() else "no such file; check the path"
             raise InputError(f"cannot read {path}: {cause}")
-        allowance = _Allowance(str(path))
         allowance.check(path.stat().st_size)
         content = path.read_bytes()
     except OSError as error:
-        raise InputError(
-            f"cannot read {path}: {error.strerror}; check the path and its permissions"
-        ) from error
+        raise InputError(f"cannot read {path}: {error.strerror}; check its permissions") from error
     try:
         yield from _members(str(path), content, allowance, MAX_NESTING)
     except InputError:
@@ -87,18 +69,13 @@ def _members(name: str, content: bytes, allowance: _Allowance, depth: int) -> It
     if depth < 0:
         raise InputError(f"{name}: archives are nested more than {MAX_NESTING} deep; unpack it first")
     if content.startswith(b"\x1f\x8b"):
-        with gzip.GzipFile(fileobj=io.BytesIO(content)) as unzipped:
-            yield from _members(name, allowance.read(unzipped), allowance, depth - 1)
-    elif content.startswith((ZIP_MARK, b"PK\x05\x06")):
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            yield from _zip_members(name, content, archive, allowance, depth)
-    else:
+        inner = allowance.read(gzip.GzipFile(fileobj=io.BytesIO(content)))
+        yield from _members(name, inner, allowance, depth - 1)
+        return
+    if not content.startswith((ZIP_MARK, b"PK\x05\x06")):
         yield name, content
-
-
-def _zip_members(
-    name: str, content: bytes, archive: zipfile.ZipFile, allowance: _Allowance, depth: int
-) -> Iterator[tuple[str, bytes]]:
+        return
+    archive = zipfile.ZipFile(io.BytesIO(content))
     members = sorted(archive.infolist(), key=lambda member: member.filename)
     if len(members) > MAX_MEMBERS:
         raise InputError(f"{name}: holds more than the limit of {MAX_MEMBERS:,} files; split the archive")
@@ -111,5 +88,5 @@ def _zip_members(
         return
     for member in members:
         if not member.is_dir() and not PurePosixPath(member.filename).name.startswith((".", "~$")):
-            with archive.open(member) as stream:
-                yield from _members(f"{name}/{member.filename}", allowance.read(stream), allowance, depth - 1)
+            inner = allowance.read(archive.open(member))
+            yield from _members(f"{name}/{member.filename}", inner, allowance, depth - 1)
