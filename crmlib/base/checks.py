@@ -44,6 +44,28 @@ class Quantity:
         raise InputError(f"{name} must be {self.requirement}; got {value!r}")
 
 
+@dataclass(frozen=True)
+class Count(Quantity):
+    """A whole number, or infinitely many."""
+
+    @property
+    def valid_range(self) -> str:
+        return f"a whole number from {self.low:g}, or inf"
+
+    @property
+    def requirement(self) -> str:
+        return f"a whole number of {self.unit} from {self.low:g}, or inf (math.inf in Python)"
+
+    def check(self, name: str, value: object) -> float:
+        """Return `value` as an int or as infinity, or raise InputError."""
+        if isinstance(value, Real) and value == math.inf:
+            return math.inf
+        number = super().check(name, value)
+        if not number.is_integer():
+            raise InputError(f"{name} must be {self.requirement}; got {value!r}")
+        return int(number)
+
+
 def check_count(name: str, value: object, low: int, high: int) -> int:
     """Return `value` as an int from `low` to `high`, or raise InputError."""
     if isinstance(value, Integral) and not isinstance(value, bool) and low <= int(value) <= high:
@@ -65,18 +87,19 @@ def closest(name: str, known: Iterable[str]) -> str | None:
 
 def check_output(source: str, values: ArrayLike, capacity: Array, demand: Array) -> Array:
     """Return what a user's function gave as one finite number per state, or raise InputError."""
-    capacity, demand = np.broadcast_arrays(capacity, demand)
+    shape = np.broadcast(capacity, demand).shape
     try:
         if values is None:
             raise TypeError
-        numbers = np.broadcast_to(np.asarray(values, dtype=float), capacity.shape)
+        given = np.asarray(values, dtype=float)
+        numbers = np.broadcast_to(given, shape)
     except (TypeError, ValueError):
         raise InputError(
             f"{source} must return a number, or an array shaped like capacity and demand; got {values!r:.80}"
         ) from None
-    finite = np.isfinite(numbers)
-    if not finite.all():
-        first = np.argmin(finite)
+    if not np.isfinite(given).all():
+        capacity, demand = np.broadcast_arrays(capacity, demand)
+        first = np.argmin(np.isfinite(numbers))
         raise InputError(
             f"{source} gave {numbers.flat[first]} at a capacity of {capacity.flat[first]:.4g} GW and a "
             f"demand of {demand.flat[first]:.4g} GW; it must be finite for every positive capacity and demand"

@@ -9,7 +9,7 @@ def annotated_toml(
     params: Parameters, method: str, fitted: Collection[str], defaults: Collection[str]
 ) -> str:
     """The lines that `Parameters.save` writes, sorted under three headings."""
-    version, *lines = filter(None, params._toml().splitlines())
+    version, *lines = filter(None, params.to_toml().splitlines())
     line_of = dict(zip(QUANTITIES, lines, strict=True))
     groups = {
         f"From the data, {method}.": fitted,

@@ -1,6 +1,7 @@
 """Capacity mechanisms in use, each written as what it pays. Add designs to combine them.
 
-A new design is a subclass that overrides `payment`, `price` or both:
+A new design is a subclass that overrides `payment`, `price` or both. If it pays, and is to be used with
+several firms, it must also say what it pays a small firm at the margin:
 
 >>> from dataclasses import dataclass
 >>> @dataclass(frozen=True)
@@ -9,6 +10,10 @@ A new design is a subclass that overrides `payment`, `price` or both:
 ...
 ...     def payment(self, market):
 ...         return self.rate * np.clip(market.capacity - market.demand, 0, 20)
+...
+...     def marginal_payment(self, market):
+...         margin = market.capacity - market.demand
+...         return self.rate * ((0 < margin) & (margin < 20))
 >>> MarginBonus(rate=100) + PriceCap(cap=50)
 MarginBonus(rate=100) + PriceCap(cap=50)
 """
@@ -22,10 +27,12 @@ from numpy.typing import ArrayLike
 
 from crmlib.base.arrays import Array
 from crmlib.base.checks import Quantity, check_type
+from crmlib.base.errors import InputError
 from crmlib.model.formulas import PER_MWH, Model
 
 __all__ = [
     "PER_MWH",
+    "BackedOption",
     "CapacityMarket",
     "CapacityPayment",
     "Design",
@@ -44,19 +51,22 @@ class Market:
     Attributes
     ----------
     capacity
-        The producer's GW, without any reserve.
+        The GW of all the producers, without any reserve.
     demand
         GW.
     price
         The spot price in €/MWh.
     reserve
         GW held outside the market.
+    flexible
+        GW of demand that the consumer can shed.
     """
 
     capacity: Array
     demand: Array
     price: Array
     reserve: float = 0.0
+    flexible: float = 0.0
 
     @cached_property
     def sold(self) -> Array:
@@ -69,14 +79,32 @@ class Market:
         return np.minimum(self.capacity + self.reserve, self.demand) if self.reserve else self.sold
 
     @cached_property
+    def shed(self) -> Array | float:
+        """GW that the consumer gives up by choice."""
+        return np.minimum(self.demand - self.delivered, self.flexible) if self.flexible else 0.0
+
+    @cached_property
     def unserved(self) -> Array:
         """GW of demand that go unmet."""
-        return self.demand - self.delivered
+        gap = self.demand - self.delivered
+        return gap - self.shed if self.flexible else gap
+
+    @cached_property
+    def short(self) -> Array:
+        """One in shortage, else zero."""
+        return np.greater(self.unserved, 0).astype(float)
 
 
 @dataclass(frozen=True)
 class Design:
     """A mechanism. `Design()` itself is the empty one: an energy-only market."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        # A margin inherited from further up than the payment would describe some other payment.
+        nearest = next(kind for kind in cls.__mro__ if vars(kind).keys() & {"payment", "marginal_payment"})
+        if "marginal_payment" not in vars(nearest):
+            cls.marginal_payment = _unstated_margin  # type: ignore[method-assign]
 
     def __post_init__(self) -> None:
         for setting in fields(self):
@@ -95,6 +123,13 @@ class Design:
         """
         return 0.0
 
+    def marginal_payment(self, market: Market) -> ArrayLike:
+        """€/(kW·yr) that one more unit of capacity adds to the payment of a firm too small to move the market.
+
+        It is used only with several firms.
+        """
+        return 0.0
+
     @property
     def parts(self) -> tuple["Design", ...]:
         """The designs that were added up to make this one."""
@@ -103,6 +138,14 @@ class Design:
     def __add__(self, other: "Design") -> "Design":
         check_type("what is added to a design", other, Design, "PriceCap(cap=50)")
         return _Combination(self.parts + other.parts)
+
+
+def _unstated_margin(self: Design, market: Market) -> ArrayLike:
+    raise InputError(
+        f"with several firms, {type(self).__name__} must say what it pays a small firm at the margin. Add:\n\n"
+        "    def marginal_payment(self, market):\n"
+        "        return ...  # €/(kW·yr) for one more unit of its capacity; 0.0 if that changes nothing"
+    )
 
 
 @dataclass(frozen=True, repr=False)
@@ -114,6 +157,12 @@ class _Combination(Design):
     @property
     def parts(self) -> tuple[Design, ...]:
         return self.members
+
+    def payment(self, market: Market) -> ArrayLike:
+        return sum(np.asarray(part.payment(market)) for part in self.members)
+
+    def marginal_payment(self, market: Market) -> ArrayLike:
+        return sum(np.asarray(part.marginal_payment(market)) for part in self.members)
 
     def __repr__(self) -> str:
         return " + ".join(map(repr, self.members))
@@ -142,26 +191,60 @@ class CapacityPayment(Design):
     def payment(self, market: Market) -> Array:
         return self.rate * market.capacity
 
+    def marginal_payment(self, market: Market) -> ArrayLike:
+        return self.rate
+
 
 @dataclass(frozen=True)
 class ReliabilityOption(Design):
-    """The producer pays back the price above `strike` €/MWh on `volume` GW, whether he delivers or not."""
+    """The producer pays back the price above `strike` €/MWh on `volume` GW, whether he delivers or not.
+
+    Several firms share the volume equally, whatever their plant. Compare `BackedOption`.
+    """
 
     strike: float = _setting("€/MWh")
     volume: float = _setting("GW")
 
     def payment(self, market: Market) -> Array:
-        return -PER_MWH * self.volume * np.maximum(market.price - self.strike, 0)
+        return -self.volume * _refund(market, self.strike)
+
+    def marginal_payment(self, market: Market) -> ArrayLike:
+        return 0.0
+
+
+@dataclass(frozen=True)
+class BackedOption(Design):
+    """The option as it is sold, on a firm's own plant.
+
+    Each kW earns `premium` €/(kW·yr), and pays back the price above `strike` €/MWh whether it runs or not.
+    """
+
+    strike: float = _setting("€/MWh")
+    premium: float = _setting("€/(kW·yr)")
+
+    def payment(self, market: Market) -> Array:
+        return BackedOption.marginal_payment(self, market) * market.capacity
+
+    def marginal_payment(self, market: Market) -> Array:
+        return self.premium - _refund(market, self.strike)
+
+
+def _refund(market: Market, strike: float) -> Array:
+    """€/(kW·yr) that an option pays back."""
+    return PER_MWH * np.maximum(market.price - strike, 0)
 
 
 @dataclass(frozen=True)
 class ShortagePenalty(Design):
-    """The producer pays `rate` €/MWh of unserved demand."""
+    """The producer pays `rate` €/MWh of unserved demand. Several firms each answer for an equal share of demand."""
 
     rate: float = _setting("€/MWh")
 
     def payment(self, market: Market) -> Array:
         return -PER_MWH * self.rate * market.unserved
+
+    def marginal_payment(self, market: Market) -> Array:
+        return PER_MWH * self.rate * market.short
 
 
 @dataclass(frozen=True)
@@ -178,8 +261,10 @@ class CapacityMarket(Design):
     ceiling: float = _setting("multiples of rate", default=1.5)
 
     def payment(self, market: Market) -> Array:
-        multiple = np.clip(1 + (self.target - market.capacity) / self.width, 0, self.ceiling)
-        return self.rate * multiple * market.capacity
+        return CapacityMarket.marginal_payment(self, market) * market.capacity
+
+    def marginal_payment(self, market: Market) -> Array:
+        return self.rate * np.clip(1 + (self.target - market.capacity) / self.width, 0, self.ceiling)
 
 
 @dataclass(frozen=True)

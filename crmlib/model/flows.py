@@ -22,13 +22,20 @@ def reserves(design: Design | None) -> list[StrategicReserve]:
     return [part for part in design_parts(design) if isinstance(part, StrategicReserve)]
 
 
+def unpriced(model: Model, design: Design | None, capacity: Array, demand: Array) -> Market:
+    """The market's quantities alone, for those who need no price."""
+    volume = sum(reserve.volume for reserve in reserves(design))
+    return Market(capacity, demand, np.array(np.nan), volume, model.flexible_demand)
+
+
 class Flows:
     """Money in M€ a year, leaving out the cost of building and the optimal contract's payment."""
 
     def __init__(self, model: Model, design: Design | None, capacity: Array, demand: Array) -> None:
         self.model, self.design = model, design
-        volume = sum(reserve.volume for reserve in reserves(design))
-        self.market = Market(capacity, demand, model.spot_price(capacity, demand), volume)
+        self.market = replace(
+            unpriced(model, design, capacity, demand), price=model.spot_price(capacity, demand)
+        )
         for part in design_parts(design):
             price = check_output(f"the price of {part!r}", part.price(self.market), capacity, demand)
             self.market = replace(self.market, price=price)
@@ -61,11 +68,32 @@ class Flows:
 
     @property
     def producer(self) -> Array:
-        return self.spot_revenue + self.transfer - self.running_cost
+        income = self.spot_revenue - self.running_cost
+        return income if self.design is None else income + self.transfer
+
+    @property
+    def small_firm_margin(self) -> Array:
+        """What one more GW earns a firm that moves neither the price nor its rivals' sales per GW."""
+        market = self.market
+        paid = sum(
+            check_output(
+                f"the marginal payment of {part!r}",
+                part.marginal_payment(market),
+                market.capacity,
+                market.demand,
+            )
+            for part in design_parts(self.design)
+        )
+        return (self.spot_revenue - self.running_cost) / market.capacity + paid
 
     @property
     def bill(self) -> Array:
         return self.spot_revenue + self.transfer + self.reserve_cost
+
+    @property
+    def outlay(self) -> Array:
+        """The bill as the consumer counts it: a loss."""
+        return -self.bill
 
     @property
     def consumer(self) -> Array:
@@ -78,9 +106,8 @@ class Flows:
 
     @property
     def short(self) -> Array:
-        """One in shortage, else zero."""
-        return np.sign(self.market.unserved)
+        return self.market.short
 
     @property
     def _benefit(self) -> Array:
-        return self.model.consumer_benefit(self.market.delivered, self.market.unserved)
+        return self.model.consumer_benefit(self.market.delivered, self.market.unserved, self.market.shed)

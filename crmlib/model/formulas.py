@@ -54,9 +54,25 @@ class Model:
             cost = cost - (self.params.kappa1 - self._resale) * np.minimum(rate, 0)
         return cost
 
-    def consumer_benefit(self, delivered: Array, unserved: Array) -> Array:
-        """M€ a year: the value of the power delivered, less the harm of the power that is not."""
-        return (PER_MWH * self.params.theta) * delivered - (PER_MWH * self.params.k) * unserved
+    def consumer_benefit(self, delivered: Array, unserved: Array, shed: Array | float = 0.0) -> Array:
+        """M€ a year: the value of the power delivered or shed by choice, less the cost of going without."""
+        value = (PER_MWH * self.params.theta) * (delivered + shed)
+        return value - (PER_MWH * self.params.k) * unserved - self.shedding_cost(shed)
+
+    def shedding_cost(self, shed: Array | float) -> Array | float:
+        """M€ a year."""
+        flexibility = self.variant.flexibility
+        return (PER_MWH * flexibility.price) * shed if flexibility else 0.0
+
+    @property
+    def flexible_demand(self) -> float:
+        """The GW that the consumer would rather shed than have cut off."""
+        flexibility = self.variant.flexibility
+        return (
+            flexibility.volume
+            if flexibility and flexibility.price < self.params.theta + self.params.k
+            else 0.0
+        )
 
     def capacity_variance(self, capacity: Array) -> Array:
         """GW² a year."""
@@ -106,7 +122,7 @@ class Model:
         """The build rate, in GW a year, of a producer to whom one more GW is worth `z`."""
         kappa1 = self.params.kappa1
         threshold = kappa1 if self.variant.recovery == 1 else np.clip(z, self._resale, kappa1)
-        return (z - threshold) / self.params.kappa2
+        return (z - threshold) * (1 / self.params.kappa2)
 
     def incentive(self, p: Array, capacity: Array) -> Array:
         """The `z` that is best for a consumer to whom one more GW is worth `p`."""

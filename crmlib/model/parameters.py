@@ -2,6 +2,7 @@
 
 import codecs
 import dataclasses
+import re
 import tomllib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -10,11 +11,11 @@ from typing import Any, Self
 
 import pandas as pd
 
-from crmlib.base.checks import Quantity, closest
+from crmlib.base.checks import Count, Quantity, closest
 from crmlib.base.errors import InputError
 from crmlib.base.files import PathLike, write_atomically
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # version 1 had no `firms`
 MAX_FILE_BYTES = 1_000_000
 
 _POWER = Quantity("GW", 0.001, 100_000)
@@ -59,6 +60,9 @@ class Parameters:
     k: float = _parameter(200_000.0, _ENERGY_PRICE, "further harm from each unserved MWh")
     eta_a: float = _parameter(8.52e-5, _RISK_AVERSION, "risk aversion of the producer (the agent)")
     eta_p: float = _parameter(8.094e-6, _RISK_AVERSION, "risk aversion of the consumer (the principal)")
+    firms: float = _parameter(
+        1, Count("firms", 1), "equal producers who compete; inf makes them price takers"
+    )
 
     def __new__(cls, *_: object, **values: object) -> Self:
         # Runs before the generated __init__, whose TypeError would not help with a misspelt name.
@@ -88,13 +92,16 @@ class Parameters:
     def load(cls, path: PathLike) -> Self:
         """Read a TOML file of flat keys. Absent keys keep their default."""
         try:
-            values = tomllib.loads(_read_text(Path(path)))
+            text = _read_text(Path(path))
+            if not text.strip():
+                raise InputError("the file is empty; write lines such as `sigma_c = 0.15`")
+            values = tomllib.loads(text)
             version = values.pop("format_version", FORMAT_VERSION)
             if type(version) is not int:
                 raise InputError(f"format_version must be a whole number, without quotes; got {version!r}")
-            if version != FORMAT_VERSION:
+            if not 1 <= version <= FORMAT_VERSION:
                 raise InputError(
-                    f"format_version is {version!r}, and this crmlib reads {FORMAT_VERSION}; upgrade crmlib"
+                    f"format_version is {version!r}, and this crmlib reads 1 to {FORMAT_VERSION}; upgrade crmlib"
                 )
             check_names(values)
             return cls(**values)
@@ -105,8 +112,10 @@ class Parameters:
                 f"{path} is not TOML ({error}); write lines such as `sigma_c = 0.15`, "
                 "with a decimal point and no unit"
             ) from error
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
+        except RecursionError:
+            raise InputError(f"{path} nests brackets; write flat lines such as `sigma_c = 0.15`") from None
+        except ValueError as error:  # ours, or a number too long to read
+            raise InputError(f"{path}: {error!s:.400}") from None
 
     def save(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write a TOML file that `load` reads back exactly.
@@ -119,9 +128,10 @@ class Parameters:
             raise InputError(
                 f"{target} holds text that saving would lose; choose another name or pass overwrite=True"
             )
-        write_atomically(target, self._toml().encode())
+        write_atomically(target, self.to_toml().encode())
 
-    def _toml(self) -> str:
+    def to_toml(self) -> str:
+        """The text that `save` writes."""
         lines = [f"format_version = {FORMAT_VERSION}", ""]
         for name, quantity in QUANTITIES.items():
             lines.append(f"{f'{name} = {getattr(self, name)!r}':<24}  # {quantity.unit}: {MEANINGS[name]}")
@@ -159,6 +169,8 @@ def _read_text(path: Path) -> str:
 
 def _is_plain_save(path: Path) -> bool:
     try:
-        return Parameters.load(path)._toml() == _read_text(path)
+        version, *lines = _read_text(path).splitlines()
+        saved = Parameters.load(path).to_toml().splitlines()
+        return bool(re.fullmatch(r"format_version = \d+", version)) and set(lines) <= set(saved)
     except InputError:
         return False

@@ -80,7 +80,7 @@ class Transitions:
         scaled = np.sqrt(self._log_variance) * shocks
         if self.scheme == "exact":
             for step, shock in enumerate(scaled):
-                log_level[step + 1] = self._mean_log(log_level[step]) + shock
+                np.add(self._mean_log(log_level[step]), shock, out=log_level[step + 1])
             expected = self.expected_demand(log_level[:-1], season[1:])
             noise = expected * (np.exp(scaled - 0.5 * self._log_variance) - 1)
         else:

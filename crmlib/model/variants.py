@@ -12,7 +12,7 @@ from crmlib.base.checks import Quantity, check_count, check_type
 from crmlib.base.errors import InputError
 from crmlib.model.parameters import Parameters
 
-__all__ = ["Season", "SpikyPrice", "Variant"]
+__all__ = ["Flexibility", "Season", "SpikyPrice", "Variant"]
 
 SpotFunction = Callable[[Parameters, Array, Array], Array]
 
@@ -23,8 +23,11 @@ PRICE_CEILING = 1e9  # €/MWh
 def exponential_price(params: Parameters, capacity: Array, demand: Array) -> Array:
     """The paper's spot price, in €/MWh."""
     highest = np.log(PRICE_CEILING / max(params.beta0, 1.0))
-    price = np.asarray(params.beta1 * (demand - capacity), dtype=float)
-    np.exp(np.minimum(price, highest, out=price), out=price)  # in place: this is a simulation's dearest line
+    price = np.asarray(demand - capacity, dtype=float)  # then in place: a simulation spends much time here
+    price *= params.beta1
+    if price.max(initial=highest) > highest:
+        np.minimum(price, highest, out=price)
+    np.exp(price, out=price)
     price *= params.beta0
     return price[()]
 
@@ -103,6 +106,29 @@ class Season:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Flexibility:
+    """Demand that the consumer can give up by choice, in place of a shortage.
+
+    Shed demand keeps its value, burns no fuel, and leaves the spot price as it is. She sheds only what
+    the producer and any reserve cannot serve, and nothing if `price` is at or above theta + k.
+
+    Attributes
+    ----------
+    volume
+        The most that she can shed, in GW.
+    price
+        What shedding costs her, in €/MWh. It lowers her surplus, and is no part of her bill.
+    """
+
+    volume: float
+    price: float
+
+    def __post_init__(self) -> None:
+        Quantity("GW", 0, 100_000).check("Flexibility's volume", self.volume)
+        Quantity("€/MWh", 0, PRICE_CEILING).check("Flexibility's price", self.price)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Variant:
     """Departures from the paper's model. They combine, and `Variant()` is the paper's model.
 
@@ -115,11 +141,14 @@ class Variant:
     season
         An annual pattern of demand. `demand0` is then the demand seen at the start, season included, while
         `demand_level` and the bounds of a `Grid` describe demand with the season taken out.
+    flexibility
+        Demand that the consumer can shed.
     """
 
     spot: SpotFunction = exponential_price
     recovery: float = 1.0
     season: Season | None = None
+    flexibility: Flexibility | None = None
 
     def __post_init__(self) -> None:
         if not callable(self.spot):
@@ -130,3 +159,5 @@ class Variant:
         Quantity("shares of kappa1", -100, 1).check("recovery", self.recovery)
         if self.season is not None:
             check_type("season", self.season, Season, "Season([0.2, 0, -0.2, 0])")
+        if self.flexibility is not None:
+            check_type("flexibility", self.flexibility, Flexibility, "Flexibility(volume=5, price=500)")

@@ -1,45 +1,87 @@
-"""The equation that the solver solves."""
+"""The equations that the solver solves."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from crmlib.base.arrays import Array
 
-Hamiltonian = Callable[[Array], tuple[Array, Array]]
+X_SAMPLES = 3  # points per cell in x over which a source is averaged
+
+
+class Terms(NamedTuple):
+    """H in some states. Arrays are indexed by field, x and y, or by x and y if all the fields share them."""
+
+    value: Array
+    drift: Array  # the derivative of a field's H in its own u_x, which is the same for every field
+    decay: Array | None = None  # minus the derivative of a field's H in its own u
+
+
+@dataclass(frozen=True)
+class Hamiltonian:
+    """H at one time.
+
+    Attributes
+    ----------
+    at
+        From the fields u and their derivatives u_x to the `Terms`.
+    idle
+        What stands for H where an edge holds x still: a running cost goes on there, but no gain from moving.
+    extra_drift
+        A further coefficient of u_y.
+    """
+
+    at: Callable[[Array, Array], Terms]
+    idle: Array | float = 0.0
+    extra_drift: Array | None = None
+
+
+@dataclass(frozen=True)
+class Source:
+    """One field's running payoff.
+
+    Attributes
+    ----------
+    at
+        Takes x as a column, y as a row, and as a column the width in x that each point stands for.
+    samples
+        Points per cell in y over which it is averaged. A source that jumps needs many.
+    negligible
+        A change in the field too small to matter. It keeps rounding from being mistaken for a breakdown.
+    """
+
+    at: Callable[[Array, Array, Array], Array]
+    samples: int = 8
+    negligible: float = 1e-12
 
 
 @dataclass(frozen=True, kw_only=True)
 class Equation:
-    """A backward equation for u(t, x, y), with u = 0 at the last time:
+    """Backward equations for some fields u(t, x, y), one for each source, with u = 0 at the last time:
 
-        u_t + H(u_x) + ½ variance(x) u_xx + speed (level − y) u_y
+        u_t + H(u, u_x) + ½ variance(x) u_xx + speed (level − y) u_y
             + ½ volatility² (u_yy − aversion u_y²) + source(x, y + shift(t)) = 0
 
-    The callables take x as a column and y as a row.
+    That is the first field, v. Each other field is an expectation under the odds that v's aversion implies,
+    and has 2 v_y u_y in place of u_y². The callables take x as a column and y as a row.
 
     Attributes
     ----------
     hamiltonian
-        Given t, x and y, returns the function p → (H(p), H'(p)).
-    extra_drift
-        Given t, x and y, returns a further coefficient of u_y.
+        Given x and y, returns the function from t to H.
     time_dependent
         Whether anything above depends on t.
-    negligible
-        A change in u too small to matter. It keeps rounding from being mistaken for a breakdown.
     samples
-        Points per cell in y over which the source is averaged. A source that jumps needs many.
+        Points per cell in y over which the motion of y is averaged.
     """
 
-    hamiltonian: Callable[[float, Array, Array], Hamiltonian]
+    hamiltonian: Callable[[Array, Array], Callable[[float], Hamiltonian]]
     variance: Callable[[Array], Array]
     speed: float
     level: float
     volatility: float
     aversion: float
-    source: Callable[[Array, Array], Array]
+    sources: tuple[Source, ...]
     shift: Callable[[Array], Array] | None = None
-    extra_drift: Callable[[float, Array, Array], Array] | None = None
     time_dependent: bool = False
-    negligible: float = 1e-12
     samples: int = 8

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.integrate import cumulative_trapezoid
-from scipy.interpolate import PchipInterpolator
+from scipy.interpolate import BSpline, PchipInterpolator, make_interp_spline
 
 from crmlib.base.arrays import Array
 
@@ -25,6 +26,11 @@ class Mesh:
     def shape(self) -> tuple[int, int, int]:
         return self.t.size, self.x.size, self.y.size
 
+    @cached_property
+    def splines(self) -> tuple[BSpline, BSpline, BSpline]:
+        """The cardinal splines of t, x and y."""
+        return cardinal_spline(self.t), cardinal_spline(self.x), cardinal_spline(self.y)
+
     def excludes(self, x: Array, y: Array) -> NDArray[np.bool_]:
         """Which points lie outside, by more than rounding."""
         slack = 1e-9
@@ -41,6 +47,11 @@ class Mesh:
         above = _continue_geometrically(self.x[-2], self.x[-1], x_factors[1])
         y = self.y[0] + (self.y[1] - self.y[0]) * np.arange(-y_cells[0], self.y.size + y_cells[1])
         return Mesh(self.t, np.concatenate([below, self.x, above]), y)
+
+
+def cardinal_spline(nodes: Array) -> BSpline:
+    """A spline whose value at a point is the row of weights that interpolates from `nodes`."""
+    return make_interp_spline(nodes, np.eye(nodes.size))
 
 
 def equidistribute(probes: Array, density: Callable[[Array], Array]) -> Array:

@@ -1,17 +1,19 @@
-"""Time stepping: the two-stage Rosenbrock method ROS2, with its matrix split by direction."""
+"""Time stepping: the two-stage Rosenbrock method ROS2, with its matrix split by direction.
 
-from collections.abc import Callable
-from functools import lru_cache
-from typing import Literal
+With τ the time left, the equations on a mesh are du/dτ = F(u).
+"""
+
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dgttrf, dgttrs
 
 from crmlib.base.arrays import Array
-from crmlib.pde.equation import Equation
-from crmlib.pde.field import Field, apply_on_axes, cardinal_spline
-from crmlib.pde.mesh import Mesh
-from crmlib.pde.operator import Coefficients, Couplings, Operator
+from crmlib.pde.averaging import AveragedSource
+from crmlib.pde.equation import Equation, Hamiltonian
+from crmlib.pde.field import Field, apply_on_axes
+from crmlib.pde.mesh import Mesh, cardinal_spline
+from crmlib.pde.reversion import Rates, Reversion
+from crmlib.pde.transport import Motion, Shape, Transport
 
 # This weight cancels the leading error on linear problems, and keeps the split scheme stable.
 GAMMA = 0.5 + np.sqrt(3) / 6
@@ -23,28 +25,31 @@ class Breakdown(ArithmeticError):
     """No step was small enough. The arguments are the t, x and y at which that happened."""
 
 
-def march(equation: Equation, mesh: Mesh) -> Field:
+def march(equation: Equation, mesh: Mesh) -> list[Field]:
     """Solve backward from the last time. A step that looks unsafe is cut until it is safe."""
-    values = np.zeros(mesh.shape)
+    values = np.zeros((len(equation.sources), *mesh.shape))
     with np.errstate(all="ignore"):
         stepper = _Stepper(equation, mesh)
-        u, t, step, attempts = values[-1], mesh.t[-1], np.inf, 0
+        u, t, step, attempts = values[:, -1].copy(), mesh.t[-1], np.inf, 0
+        now = stepper.coefficients(t)
         for index in range(mesh.t.size - 2, -1, -1):
             while t > mesh.t[index]:
-                pieces = max(np.ceil((t - mesh.t[index]) / step), 1)
+                # The allowance keeps rounding from adding a piece.
+                pieces = max(np.ceil((t - mesh.t[index]) / step - 1e-6), 1)
                 step = (t - mesh.t[index]) / pieces
                 earlier = mesh.t[index] if pieces == 1 else t - step
-                stepped, doubt = stepper.step(u, t, earlier)
+                then = stepper.coefficients(earlier) if equation.time_dependent else now
+                stepped, doubt = stepper.step(u, t - earlier, now, then)
                 attempts += 1
                 if attempts > mesh.t.size + MAX_EXTRA_STEPS or earlier == t:
                     raise _breakdown(mesh, t, doubt)
                 if (worst := doubt.max()) <= 1:
-                    u, t = stepped, earlier
+                    u, t, now = stepped, earlier, then
                     step *= 4 if worst < 0.4 else 1.2
                 else:
                     step /= 2.5
-            values[index] = u
-    return Field(mesh, values)
+            values[:, index] = u
+    return [Field(mesh, one) for one in values]
 
 
 def extrapolate(coarse: Field, fine: Field) -> Field:
@@ -54,46 +59,56 @@ def extrapolate(coarse: Field, fine: Field) -> Field:
     return Field(fine.mesh, fine.values - apply_on_axes(error, *spread))
 
 
+class _Coefficients(NamedTuple):
+    """What the equations look like at one time."""
+
+    hamiltonian: Hamiltonian
+    rates: Rates
+    sources: Array
+
+
 class _Stepper:
     def __init__(self, equation: Equation, mesh: Mesh) -> None:
-        self.equation = equation
-        self.operator = Operator(equation, mesh)
-        self._cached = lru_cache(maxsize=2)(self.operator.coefficients)
+        self._along_x, self._along_y = Transport(equation, mesh), Reversion(equation, mesh)
+        self._hamiltonian = equation.hamiltonian(mesh.x[:, None], mesh.y[None, :])
+        self._sources = [AveragedSource(source, equation, mesh) for source in equation.sources]
+        self._negligible = np.array([source.negligible for source in equation.sources])[:, None, None]
 
-    def _coefficients(self, t: float) -> Coefficients:
-        return self._cached(t if self.equation.time_dependent else 0.0)
+    def coefficients(self, t: float) -> _Coefficients:
+        hamiltonian, sources = self._hamiltonian(t), np.array([source.at(t) for source in self._sources])
+        return _Coefficients(hamiltonian, self._along_y.rates(hamiltonian.extra_drift), sources)
 
-    def step(self, u: Array, t: float, earlier: float) -> tuple[Array, Array]:
+    def step(self, u: Array, dt: float, now: _Coefficients, then: _Coefficients) -> tuple[Array, Array]:
         """u at the earlier time, and at each node a measure of doubt that should stay below one."""
-        dt, operator = t - earlier, self.operator
-        now, then = self._coefficients(t), self._coefficients(earlier)
-        rate, along_x, along_y = operator.linearise(u, now)
-        ageing = GAMMA * (operator.rate(u, then) - rate) if then is not now else 0.0
-        solve_x = _factor_lines(along_x, GAMMA * dt, u.shape, "F")
-        solve_y = _factor_lines(along_y, GAMMA * dt, u.shape, "C")
+        shape, (y_terms, rates) = self._along_x.shape(u), self._along_y.terms(u, now.rates)
+        rate, motion = self._rate(shape, y_terms, now)
+        ageing: Array | float = 0.0
+        if then is not now:
+            y_terms = y_terms if then.rates is now.rates else self._along_y.terms(u, then.rates)[0]
+            ageing = GAMMA * (self._rate(shape, y_terms, then)[0] - rate)
+        solve_x = self._along_x.solver(shape, motion, GAMMA * dt)
+        solve_y = self._along_y.solver(rates, GAMMA * dt)
         first = solve_x(solve_y(rate + ageing))
-        second = solve_x(solve_y(operator.rate(u + dt * first, then) - 2 * first - ageing))
-        correction = 0.5 * (first + second)
-        negligible = self.equation.negligible + 1e-4 * np.abs(u).max()
-        doubt = np.abs(correction) / (MAX_CORRECTION * np.abs(first).max() + negligible / dt)
-        return u + dt * (first + correction), doubt
+        ahead = u + dt * first
+        rate, _ = self._rate(self._along_x.shape(ahead), self._along_y.terms(ahead, then.rates)[0], then)
+        correction = solve_x(solve_y(rate - 2 * first - ageing))
+        correction += first
+        correction *= 0.5 * dt
+        allowed = MAX_CORRECTION * dt * _largest(first) + 1e-4 * _largest(u) + self._negligible
+        return ahead + correction, np.abs(correction) / allowed
+
+    def _rate(self, shape: Shape, y_terms: Array, at: _Coefficients) -> tuple[Array, Motion]:
+        """F(u)."""
+        rate, motion = self._along_x.terms(shape, at.hamiltonian)
+        rate += y_terms
+        rate += at.sources
+        return rate, motion
 
 
-def _factor_lines(
-    couplings: Couplings, weight: float, shape: tuple[int, ...], order: Literal["C", "F"]
-) -> Callable[[Array], Array]:
-    """Factor 1 − weight·F' along one direction. All its lines go to LAPACK as one tridiagonal system."""
-    before, after = (np.multiply(-weight, side, out=np.empty(shape, order=order)) for side in couplings)
-    before, after = before.ravel(order), after.ravel(order)
-    *factors, _ = dgttrf(before[1:], 1 - before - after, after[:-1], True, True, True)  # may overwrite
-
-    def solve(right_side: Array) -> Array:
-        solution, _ = dgttrs(*factors, right_side.ravel(order))
-        return np.ascontiguousarray(solution.reshape(shape, order=order))
-
-    return solve
+def _largest(fields: Array) -> Array:
+    return np.abs(fields).max(axis=(1, 2), keepdims=True)
 
 
 def _breakdown(mesh: Mesh, t: float, doubt: Array) -> Breakdown:
-    row, column = np.unravel_index(np.argmax(np.nan_to_num(doubt, nan=np.inf)), doubt.shape)
+    _, row, column = np.unravel_index(np.argmax(np.nan_to_num(doubt, nan=np.inf)), doubt.shape)
     return Breakdown(t, mesh.x[row], mesh.y[column])

@@ -1,6 +1,9 @@
-"""A field's gradient, read by linear interpolation: what a simulation can afford at every step."""
+"""Fields read by linear interpolation: what a simulation can afford at every step."""
+
+from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crmlib.base.arrays import Array
 from crmlib.pde.field import Field
@@ -8,35 +11,52 @@ from crmlib.pde.field import Field
 BUCKETS = 2**15
 
 
-class GradientTable:
-    """Points outside the mesh are read at its edge."""
+class Table:
+    """Some fields on one mesh. Points outside it are read at its edge."""
 
-    def __init__(self, field: Field) -> None:
-        self.mesh = mesh = field.mesh
-        self._gradient = np.stack(field.nodal_gradient(), axis=1).reshape(mesh.t.size, 2, -1)
+    def __init__(self, fields: Sequence[Field]) -> None:
+        self.mesh = mesh = fields[0].mesh
+        self._values = [field.on_rectangle(mesh.x, mesh.y).reshape(mesh.t.size, -1) for field in fields]
         # The nodes in x are uneven. Fine, even buckets in log x find a point's cell without a search.
-        self._log_floor = np.log(mesh.x[0])
         self._buckets_per_log = BUCKETS / np.log(mesh.x[-1] / mesh.x[0])
+        self._first_bucket = np.log(mesh.x[0]) * self._buckets_per_log
         centres = mesh.x[0] * np.exp((np.arange(BUCKETS) + 0.5) / self._buckets_per_log)
         rows = np.searchsorted(mesh.x, centres) - 1
         self._row_start = rows * mesh.y.size
         self._row_weight = (centres - mesh.x[rows]) / np.diff(mesh.x)[rows]
 
-    def read(self, t: float, x: Array, y: Array, components: int) -> Array:
-        """The derivative in x, and with two components that in y too, stacked along the first axis."""
-        times, ys = self.mesh.t, self.mesh.y
-        step = min(int(times.searchsorted(t, side="right")) - 1, times.size - 2)
-        earlier, later = self._gradient[step : step + 2, :components]
-        now = earlier + (t - times[step]) / (times[step + 1] - times[step]) * (later - earlier)
+    def columns(self, y: Array) -> tuple[NDArray[np.intp], Array]:
+        """The node below each y, and how far y is from it to the next."""
+        nodes = self.mesh.y
+        position = y - nodes[0]
+        position *= 1 / (nodes[1] - nodes[0])
+        below = np.floor(position.clip(0, nodes.size - 1 - 1e-9, out=position))
+        position -= below
+        return below.astype(np.intp), position
 
-        bucket = ((np.log(x) - self._log_floor) * self._buckets_per_log).astype(np.intp)
-        position = ((y - ys[0]) * (1 / (ys[1] - ys[0]))).clip(0, ys.size - 1 - 1e-9)
-        column = position.astype(np.intp)
-        column_weight = position - column
-        corner = self._row_start.take(bucket, mode="clip") + column
-        low, low_next, high, high_next = (
-            now.take(corner + shift, axis=1, mode="clip") for shift in (0, 1, ys.size, ys.size + 1)
-        )
-        low += column_weight * (low_next - low)
-        high += column_weight * (high_next - high)
-        return low + self._row_weight.take(bucket, mode="clip") * (high - low)
+    def read(self, t: float, x: Array, column: NDArray[np.intp], column_weight: Array) -> list[Array]:
+        """Each field at one time and many points, whose y has been through `columns`."""
+        times, row = self.mesh.t, self.mesh.y.size
+        step = min(int(times.searchsorted(t, side="right")) - 1, times.size - 2)
+        later = (t - times[step]) / (times[step + 1] - times[step])
+        position = np.log(x)
+        position *= self._buckets_per_log
+        position -= self._first_bucket
+        bucket = position.astype(np.intp)
+        corner = self._row_start.take(bucket, mode="clip")
+        corner += column
+        row_weight = self._row_weight.take(bucket, mode="clip")
+
+        def along_y(nodes: Array) -> Array:
+            return _blend(nodes.take(corner, mode="clip"), nodes[1:].take(corner, mode="clip"), column_weight)
+
+        slices = (np.dot((1 - later, later), values[step : step + 2]) for values in self._values)
+        return [_blend(along_y(now), along_y(now[row:]), row_weight) for now in slices]
+
+
+def _blend(low: Array, high: Array, weight: Array) -> Array:
+    """low + weight·(high − low), written over `high`."""
+    high -= low
+    high *= weight
+    high += low
+    return high

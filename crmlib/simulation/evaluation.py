@@ -3,160 +3,87 @@
 Plain Monte Carlo cannot estimate these certainty equivalents: paths too rare to be drawn decide them.
 """
 
-import warnings
-from collections.abc import Callable
-from functools import cached_property
+from typing import NamedTuple
 
-import numpy as np
-
-from crmlib.base.arrays import Array
-from crmlib.base.checks import check_output
-from crmlib.base.errors import TruncationWarning
+from crmlib.base.truncation import warn_of
 from crmlib.model.designs import Design
-from crmlib.model.flows import Flows
 from crmlib.model.formulas import HOURS_PER_YEAR, Model, make_model
 from crmlib.model.parameters import Parameters
 from crmlib.model.variants import Variant
-from crmlib.pde.equation import Hamiltonian
 from crmlib.simulation.policy import BuildRate, Policy, check_policy
+from crmlib.simulation.policy_problem import MEASURES, NEITHER, PolicyProblem
+from crmlib.solving.accuracy import solve_afresh
 from crmlib.solving.contract import Contract
 from crmlib.solving.grid import Grid, choose_mesh, make_grid
-from crmlib.solving.problem import Answer, Problem
 from crmlib.solving.solution import Solution
 
-PRODUCER, CONSUMER, NEITHER = 1, -1, 0  # the sign with which a party receives the contract's payment
+
+class Figure(NamedTuple):
+    value: float
+    truncation: str | None
 
 
 class Evaluation:
     """The worth of one policy. Each figure is solved for when first asked, and warns if the grid matters."""
 
-    def __init__(self, model: Model, policy: Policy, grid: Grid, *, check_edges: bool = True) -> None:
-        self._model, self._policy, self._grid, self._check_edges = model, policy, grid, check_edges
+    def __init__(self, model: Model, policy: Policy, grid: Grid) -> None:
+        self._model, self._policy, self._grid = model, policy, grid
         self._mesh = choose_mesh(model, grid, policy.design)
-        contract = policy.contract
-        self._paid_up_front = policy.lump_sum + (contract.reservation if contract else 0.0)
+        self._figures: dict[str, Figure] = {}
 
     @property
     def producer_value(self) -> float:
         """The producer's certainty equivalent, in M€."""
-        return _warned(self._producer) + self._paid_up_front
+        return self._warned("producer_value")
 
     @property
     def consumer_value(self) -> float:
         """The consumer's certainty equivalent after every payment, in M€."""
-        return _warned(self._consumer) - self._paid_up_front
+        return self._warned("consumer_value")
 
     @property
     def shortage_hours(self) -> float:
         """Expected hours of shortage a year."""
-        return float(np.clip(_warned(self._shortage), 0, HOURS_PER_YEAR))
+        return self._warned("shortage_hours")
 
     @property
     def unserved_energy(self) -> float:
         """Expected unserved energy, in GWh a year."""
-        return max(_warned(self._unserved), 0.0)
+        return self._warned("unserved_energy")
 
     @property
     def expected_bill(self) -> float:
         """All that the consumer pays, on average, in M€."""
-        return self._paid_up_front - _warned(self._outlay)
+        return self._warned("expected_bill")
 
     @property
     def expected_surplus(self) -> float:
         """What a risk-neutral consumer would have in place of `consumer_value`, in M€."""
-        return _warned(self._surplus) - self._paid_up_front
+        return self._warned("expected_surplus")
 
-    @cached_property
-    def _outlay(self) -> Answer:
-        return self._solve("the expected bill", lambda f: -f.bill, CONSUMER)
+    def figures(self, *names: str, name_edge: bool = True) -> list[Figure]:
+        """The properties of these names, with no warning. Expectations cost less when asked for together."""
+        missing = [name for name in dict.fromkeys(names) if name not in self._figures]
+        expectations = [name for name in missing if not MEASURES[name].is_averse]
+        for group in filter(None, [expectations, *([name] for name in missing if name not in expectations)]):
+            measures = tuple(MEASURES[name] for name in group)
+            problem = PolicyProblem(self._model, self._policy.design, self._policy, measures)
+            answers = solve_afresh(problem, self._grid, self._mesh, name_edge=name_edge)
+            for name, answer in zip(group, answers, strict=True):
+                self._figures[name] = Figure(self._completed(name, answer.start), answer.truncation)
+        return [self._figures[name] for name in names]
 
-    @cached_property
-    def _surplus(self) -> Answer:
-        return self._solve("the expected surplus", lambda f: f.consumer, CONSUMER)
+    def _completed(self, name: str, solved: float) -> float:
+        party, policy = MEASURES[name].party, self._policy
+        if party == NEITHER:
+            return max(min(solved, HOURS_PER_YEAR) if name == "shortage_hours" else solved, 0.0)
+        value = solved + party * (policy.lump_sum + (policy.contract.reservation if policy.contract else 0.0))
+        return -value if name == "expected_bill" else value
 
-    @cached_property
-    def _producer(self) -> Answer:
-        return self._solve("the producer's value", lambda f: f.producer, PRODUCER, self._model.params.eta_a)
-
-    @cached_property
-    def _consumer(self) -> Answer:
-        return self._solve("the consumer's value", lambda f: f.consumer, CONSUMER, self._model.params.eta_p)
-
-    @cached_property
-    def _shortage(self) -> Answer:
-        hours = HOURS_PER_YEAR / self._model.params.horizon
-        return self._solve("the time in shortage", lambda f: hours * f.short, unit="hours a year", samples=48)
-
-    @cached_property
-    def _unserved(self) -> Answer:
-        hours = HOURS_PER_YEAR / self._model.params.horizon
-        return self._solve("unserved energy", lambda f: hours * f.market.unserved, unit="GWh a year")
-
-    def _solve(
-        self,
-        name: str,
-        payoff: Callable[[Flows], Array],
-        party: int = NEITHER,
-        aversion: float = 0.0,
-        unit: str = "M€",
-        samples: int = 8,
-    ) -> Answer:
-        model, policy = self._model, self._policy
-        contract = policy.contract if party else None
-
-        def running_payoff(capacity: Array, demand: Array) -> Array:
-            flows = Flows(model, policy.design, capacity, demand)
-            # The contract takes back the producer's market income, through H.
-            return payoff(flows) - party * flows.producer if contract else payoff(flows)
-
-        def hamiltonian(t: float, capacity: Array, demand: Array) -> Hamiltonian:
-            rate, variance = self._build_rate(t, capacity, demand), model.capacity_variance(capacity)
-            income = -model.build_cost(rate) if party == PRODUCER else np.zeros_like(rate)
-            exposure = np.zeros_like(rate)
-            if contract:
-                z, z_demand = contract.sensitivities(t, capacity, demand)
-                advised, z_log_demand = contract.build_rate(t, capacity, demand), z_demand * demand
-                promised, _ = model.hamiltonian(z, capacity, model.params.eta_a, advised)
-                income = income - party * (promised - model.demand_premium(z_log_demand))
-                income = income - 0.5 * aversion * (model.params.sigma_d * z_log_demand) ** 2
-                exposure = party * z
-
-            def at(p: Array) -> tuple[Array, Array]:
-                stake = p + exposure
-                risk_price = aversion * variance * stake
-                return income + stake * (rate - 0.5 * risk_price), rate - risk_price
-
-            return at
-
-        def extra_drift(t: float, capacity: Array, demand: Array) -> Array:
-            z_demand = contract.sensitivities(t, capacity, demand)[1] if contract else 0.0
-            return -aversion * model.params.sigma_d**2 * party * z_demand * demand
-
-        problem = Problem(
-            name=name,
-            model=model,
-            payoff=running_payoff,
-            aversion=aversion,
-            hamiltonian=hamiltonian,
-            extra_drift=extra_drift if contract else None,
-            time_dependent=policy.build_rate is not None or policy.contract is not None,
-            samples=samples,
-            unit=unit,
-        )
-        with warnings.catch_warnings():
-            # The check on the edges reads the policy beyond its own grid, on purpose.
-            warnings.simplefilter("ignore", TruncationWarning)
-            return problem.solve(self._mesh, self._grid, check_edges=self._check_edges)
-
-    def _build_rate(self, t: float, capacity: Array, demand: Array) -> Array:
-        steering = self._policy.build_rate or self._policy.contract or (lambda *_: 0.0)
-        rule = steering.build_rate if isinstance(steering, Solution | Contract) else steering
-        return check_output("the build rate", rule(t, capacity, demand), capacity, demand)
-
-
-def _warned(answer: Answer) -> float:
-    answer.warn(stacklevel=4)
-    return answer.start
+    def _warned(self, name: str) -> float:
+        (figure,) = self.figures(name)
+        warn_of(figure.truncation)
+        return figure.value
 
 
 def evaluate_policy(

@@ -14,6 +14,7 @@ from crmlib.simulation.policy import Policy
 INDICATORS = {
     "shortage_hours": ("Shortage", "h/yr"),
     "unserved_energy": ("Unserved energy", "GWh/yr"),
+    "shed_energy": ("Energy shed by choice", "GWh/yr"),
     "margin": ("Margin", "GW"),
     "spot_price": ("Spot price", "€/MWh"),
     "spot_revenue": ("Spot revenue", "€/MWh"),
@@ -29,6 +30,7 @@ INDICATORS = {
     "lump_sum": ("Lump sum, within the capacity payment", "€/MWh"),
     "reserve_costs": ("Cost of the reserve", "€/MWh"),
     "consumer_bill": ("Consumer's bill", "€/MWh"),
+    "shedding_costs": ("Cost of shedding", "€/MWh"),
 }
 PERCENTAGES = {
     "spot_share": "Spot share of revenue",
@@ -72,7 +74,10 @@ def money_totals(model: Model, policy: Policy, integrals: Integrals) -> pd.DataF
         columns |= {"lump_sum": zero + policy.lump_sum, "reserve_costs": integrals["reserve_costs"]}
         columns["consumer_bill"] = bill
     columns["producer_profit"] = total_payment - total_costs
-    columns["consumer_surplus"] = model.consumer_benefit(integrals["delivered"], integrals["unserved"]) - bill
+    if model.variant.flexibility:
+        columns["shedding_costs"] = zero + model.shedding_cost(integrals["shed"])
+    benefit = model.consumer_benefit(integrals["delivered"], integrals["unserved"], integrals["shed"])
+    columns["consumer_surplus"] = benefit - bill
     columns["delivered_energy"] = PER_MWH * integrals["delivered"]
     return pd.DataFrame(columns).rename_axis("scenario")
 
@@ -80,12 +85,16 @@ def money_totals(model: Model, policy: Policy, integrals: Integrals) -> pd.DataF
 def scenario_indicators(model: Model, integrals: Integrals, totals: pd.DataFrame) -> pd.DataFrame:
     """One row a scenario. Money is divided by the scenario's own delivered energy."""
     horizon = model.params.horizon
+    demand = integrals["delivered"] + integrals["unserved"] + integrals["shed"]
     physical = {
         "shortage_hours": HOURS_PER_YEAR * integrals["short"] / horizon,
         "unserved_energy": HOURS_PER_YEAR * integrals["unserved"] / horizon,
-        "margin": (integrals["capacity"] - integrals["delivered"] - integrals["unserved"]) / horizon,
+        "shed_energy": HOURS_PER_YEAR * integrals["shed"] / horizon,
+        "margin": (integrals["capacity"] - demand) / horizon,
         "spot_price": integrals["price"] / horizon,
     }
+    if not model.variant.flexibility:
+        del physical["shed_energy"]
     money = {name: totals[name] / totals["delivered_energy"] for name in INDICATORS if name in totals}
     return pd.DataFrame(physical | money, index=totals.index)
 

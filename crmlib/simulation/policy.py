@@ -27,6 +27,10 @@ class Policy:
     lump_sum: float = 0.0
 
     @property
+    def builds(self) -> bool:
+        return self.build_rate is not None or self.contract is not None
+
+    @property
     def solution(self) -> Solution | None:
         """The solution whose grid the paths should stay on."""
         if self.contract:
@@ -40,7 +44,7 @@ def check_policy(model: Model, policy: Policy) -> Policy:
     if isinstance(policy.build_rate, Solution):
         if policy.build_rate.params.horizon != model.params.horizon:
             raise InputError("build_rate was solved for another horizon; solve it with these parameters")
-        if policy.build_rate._model.variant.season != model.variant.season:
+        if policy.build_rate.model.variant.season != model.variant.season:
             raise InputError(
                 "build_rate was solved for another season; pass its `.build_rate` method instead"
             )
@@ -53,6 +57,6 @@ def check_policy(model: Model, policy: Policy) -> Policy:
         check_type("contract", policy.contract, Contract, "crmlib.optimal_contract(params)")
         if policy.design is not None:
             raise InputError("give a contract or a design, not both: the contract would undo the design")
-        if policy.contract.consumer._model != model:
+        if policy.contract.consumer.model != model:
             raise InputError("the contract was solved for other parameters or another variant; pass the same")
     return policy

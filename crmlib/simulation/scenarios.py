@@ -1,6 +1,5 @@
 """Simulated scenarios under a policy: their indicators, and any one of them in full."""
 
-import warnings
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -9,15 +8,18 @@ import numpy as np
 import pandas as pd
 
 from crmlib.base.checks import check_count
-from crmlib.base.errors import SolverError, TruncationWarning
+from crmlib.base.errors import SolverError
+from crmlib.base.truncation import warn_of
 from crmlib.model.designs import Design
 from crmlib.model.formulas import make_model
 from crmlib.model.parameters import Parameters
 from crmlib.model.variants import Variant
 from crmlib.simulation import indicators
+from crmlib.simulation.accounts import accruals, integrate
 from crmlib.simulation.indicators import Integrals
-from crmlib.simulation.paths import BLOCK, GROUP, Sampling, run
+from crmlib.simulation.paths import run
 from crmlib.simulation.policy import BuildRate, Policy, check_policy
+from crmlib.simulation.sampling import GROUP, Sampling
 from crmlib.solving.contract import Contract
 from crmlib.solving.solution import Solution
 
@@ -37,10 +39,12 @@ class Simulation:
         `delivered_energy` in TWh.
     left_grid : int
         How many scenarios left the grid at some time. There the policy is read at the nearest edge.
+    truncation : str or None
+        The text of the TruncationWarning, if they were off the grid for long.
     """
 
     def __init__(self, sampling: Sampling, policy: Policy, integrals: Integrals) -> None:
-        self._sampling, self._policy = sampling, policy
+        self.sampling, self.policy = sampling, policy
         self.totals = indicators.money_totals(sampling.model, policy, integrals)
         self.scenarios = indicators.scenario_indicators(sampling.model, integrals, self.totals)
         if not np.isfinite(self.scenarios.to_numpy()).all():
@@ -49,12 +53,11 @@ class Simulation:
             )
         self.left_grid = int(np.count_nonzero(integrals["outside"]))
         share = integrals["outside"].mean() / sampling.model.params.horizon
+        self.truncation = None
         if share > MAX_SHARE_OF_TIME_OUTSIDE:
-            warnings.warn(
+            self.truncation = (
                 f"{self.left_grid:,} of {sampling.n_paths:,} scenarios left the grid, for {share:.1%} of all "
-                "the time simulated, and the policy was read at its edge; give a wider Grid",
-                TruncationWarning,
-                stacklevel=4,
+                "the time simulated, and the policy was read at its edge; give a wider Grid"
             )
 
     def __repr__(self) -> str:
@@ -81,8 +84,9 @@ class Simulation:
         rates and sensitivities hold over the step that follows, so the last row repeats the one before.
         """
         group, column = divmod(check_count("scenario", scenario, 0, len(self.scenarios) - 1), GROUP)
-        sampling, policy = self._sampling, self._policy
+        sampling, policy = self.sampling, self.policy
         blocks = [block for _, block in run(sampling, [policy], range(group, group + 1))]
+        accounts = [dict(accruals(policy, sampling.transitions, block)) for block in blocks]
 
         def joined(steps: Sequence[np.ndarray], last: float | None = None) -> np.ndarray:
             values = np.concatenate([rows[:, column] for rows in steps])
@@ -91,16 +95,16 @@ class Simulation:
         path = {
             "capacity": joined([b.capacity[:-1] for b in blocks], blocks[-1].capacity[-1, column]),
             "demand": joined([b.demand.level[:-1] for b in blocks], blocks[-1].demand.level[-1, column]),
-            "spot_price": joined([b.accruals["price"] for b in blocks]),
+            "spot_price": joined([one["price"] for one in accounts]),
             "build_rate": joined([b.rate for b in blocks]),
         }
         if policy.contract:
             path["z_capacity"] = joined([b.terms.z_capacity for b in blocks if b.terms])
             path["z_demand"] = joined([b.terms.z_log_demand / b.demand.level[:-1] for b in blocks if b.terms])
         running: Integrals = defaultdict(partial(np.zeros, sampling.steps + 1))
-        for name in blocks[0].accruals.keys() - {"outside"}:
+        for name in accounts[0].keys() - {"outside"}:
             running[name][1:] = (
-                sampling.transitions.dt * joined([b.accruals[name] for b in blocks])[:-1].cumsum()
+                sampling.transitions.dt * joined([one[name] for one in accounts])[:-1].cumsum()
             )
         totals = indicators.money_totals(sampling.model, policy, running)
         return pd.DataFrame(path).join(totals).set_index(pd.Index(sampling.times, name="t"))
@@ -110,27 +114,8 @@ def simulate_together(
     sampling: Sampling, policies: Sequence[Policy], progress: Callable[[float], object] | None = None
 ) -> list[Simulation]:
     """Simulate several policies on common shocks. `progress` is told the share of the work that is done."""
-    chunks = sampling.chunks()
-    padded = chunks[-1].stop * GROUP
-    sums: list[Integrals] = [defaultdict(partial(np.zeros, padded)) for _ in policies]
-    blocks, done = len(chunks) * len(policies) * -(-sampling.steps // BLOCK), 0
-    for groups in chunks:
-        rows = slice(groups.start * GROUP, groups.stop * GROUP)
-        for number, block in run(sampling, policies, groups):
-            for name, accrual in block.accruals.items():
-                sums[number][name][rows] += accrual.sum(axis=0)
-            done += 1
-            if progress and (done % 50 == 0 or done == blocks):
-                progress(done / blocks)
-    simulations = []
-    for policy, summed in zip(policies, sums, strict=True):
-        integrals = {
-            name: sampling.transitions.dt * values[: sampling.n_paths] for name, values in summed.items()
-        }
-        simulations.append(
-            Simulation(sampling, policy, defaultdict(partial(np.zeros, sampling.n_paths), integrals))
-        )
-    return simulations
+    integrals = integrate(sampling, policies, progress)
+    return [Simulation(sampling, *one) for one in zip(policies, integrals, strict=True)]
 
 
 def simulate(
@@ -159,4 +144,6 @@ def simulate(
     """
     model = make_model(params, variant)
     sampling = Sampling(model, n_paths, seed, scheme, steps_per_year)
-    return simulate_together(sampling, [check_policy(model, Policy(build_rate, contract, design))])[0]
+    (simulation,) = simulate_together(sampling, [check_policy(model, Policy(build_rate, contract, design))])
+    warn_of(simulation.truncation)
+    return simulation

@@ -1,40 +1,62 @@
 """The consumer's problem: the optimal contract when effort is hidden, and the first best when it is not."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 
+from crmlib import pde
 from crmlib.base.arrays import Array
 from crmlib.base.checks import check_type
+from crmlib.base.truncation import warn_of
 from crmlib.model.flows import Flows
 from crmlib.model.formulas import Model, make_model
 from crmlib.model.parameters import Parameters
 from crmlib.model.variants import Variant
-from crmlib.solving.grid import Grid, choose_mesh, make_grid
-from crmlib.solving.problem import Problem
+from crmlib.solving.grid import Grid, make_grid
+from crmlib.solving.problem import Problem, Unknown, steady
 from crmlib.solving.solution import Solution
+
+
+@dataclass(frozen=True)
+class ConsumerProblem(Problem):
+    first_best: bool
+
+    @property
+    def unknowns(self) -> tuple[Unknown, ...]:
+        return (Unknown("the consumer's value", self._surplus),)
+
+    @property
+    def aversion(self) -> float:
+        return self.model.joint_aversion
+
+    def hamiltonian(self, capacity: Array, log_demand: Array) -> Callable[[float], pde.Hamiltonian]:
+        if self.first_best:
+            return steady(partial(self.model.hamiltonian, capacity=capacity, aversion=self.aversion))
+        return steady(partial(self.model.contract_hamiltonian, capacity=capacity))
+
+    def _surplus(self, capacity: Array, demand: Array, width: Array) -> Array:
+        return Flows(self.model, None, capacity, demand).joint
 
 
 class ConsumerSolution(Solution):
     """The consumer's certainty equivalent u, before paying R, and the build rate that attains it."""
 
-    def __init__(self, model: Model, first_best: bool, grid: Grid, *, check_edges: bool = True) -> None:
+    def __init__(self, model: Model, first_best: bool, grid: Grid) -> None:
         self.first_best = first_best
-        joint = partial(model.hamiltonian, aversion=model.joint_aversion)
-        problem = Problem(
-            name="the consumer's value",
-            model=model,
-            payoff=lambda capacity, demand: Flows(model, None, capacity, demand).joint,
-            aversion=model.joint_aversion,
-            hamiltonian=lambda _, capacity, __: partial(
-                joint if first_best else model.contract_hamiltonian, capacity=capacity
-            ),
-        )
-        super().__init__(problem, choose_mesh(model, grid), grid, check_edges=check_edges)
+        # The contract is split equally among the firms, so their number does not enter her problem.
+        one_firm = Model(model.params.replace(firms=1), model.variant)
+        super().__init__(ConsumerProblem(one_firm, None, first_best), grid)
+        self.model, self.params = model, model.params
 
-    def _incentive(self, p: Array, capacity: Array) -> Array:
-        return self._model.producer_share * p if self.first_best else self._model.incentive(p, capacity)
+    def incentive_for(self, marginal_value: Array, capacity: Array) -> Array:
+        """What the contract pays for one more GW."""
+        if self.first_best:
+            return self.model.producer_share * marginal_value
+        return self.model.incentive(marginal_value, capacity)
 
-    def _rate(self, p: Array, capacity: Array) -> Array:
-        return self._model.effort(p if self.first_best else self._incentive(p, capacity))
+    def rate_for(self, marginal_value: Array, capacity: Array) -> Array:
+        z = marginal_value if self.first_best else self.incentive_for(marginal_value, capacity)
+        return self.model.effort(z)
 
 
 def solve_consumer(
@@ -43,5 +65,5 @@ def solve_consumer(
     """Solve the consumer's problem. With `first_best`, the consumer sees and dictates the build rate."""
     check_type("first_best", first_best, bool, "True")
     solution = ConsumerSolution(make_model(params, variant), first_best, make_grid(grid))
-    solution._answer.warn()
+    warn_of(solution.truncation)
     return solution

@@ -1,6 +1,8 @@
 """The optimal contract: what it promises in each state, and what it pays for an observed path."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,11 +10,13 @@ from numpy.typing import ArrayLike
 from crmlib.base.arrays import Array
 from crmlib.base.checks import Quantity, check_state, check_type
 from crmlib.base.errors import InputError
+from crmlib.base.truncation import warn_of
 from crmlib.model.flows import Flows
 from crmlib.model.formulas import make_model
 from crmlib.model.parameters import Parameters
 from crmlib.model.transitions import Transitions
 from crmlib.model.variants import Variant
+from crmlib.pde import Table
 from crmlib.solving.consumer import ConsumerSolution
 from crmlib.solving.grid import Grid, make_grid
 from crmlib.solving.producer import ProducerSolution
@@ -61,8 +65,8 @@ class Contract:
     def sensitivities(self, t: ArrayLike, capacity: ArrayLike, demand: ArrayLike) -> tuple[Array, Array]:
         """Z: what one more GW of capacity, and of demand, adds to the payment, in M€/GW."""
         d_capacity, d_demand = self.consumer.gradient(t, capacity, demand)
-        z_capacity = self.consumer._incentive(d_capacity, np.asarray(capacity, dtype=float))
-        return z_capacity, self.consumer._model.producer_share * d_demand
+        z_capacity = self.consumer.incentive_for(d_capacity, np.asarray(capacity, dtype=float))
+        return z_capacity, self.consumer.model.producer_share * d_demand
 
     def build_rate(self, t: ArrayLike, capacity: ArrayLike, demand: ArrayLike) -> Array:
         """The recommended effort, in GW a year. The paper's α is this over capacity."""
@@ -80,31 +84,36 @@ class Contract:
         scheme
             How demand's expected change over a step is worked out: "exact", or "euler" as in the paper.
         """
-        model = self.consumer._model
+        model = self.consumer.model
         times, capacities, demands = _check_path(model.params.horizon, t, capacity, demand)
         paths = capacities.shape[:-1]
         capacities, demands = (values.reshape(-1, times.size).T for values in (capacities, demands))
         transitions = Transitions(model, times[1], scheme)
         season = model.season(times)[:, None]
         log_demands = np.log(demands) - season
-        if self.consumer._field.mesh.excludes(capacities, log_demands).any():
-            self.consumer._warn_outside()
+        self.consumer.check_inside(capacities, log_demands)
         balance = np.full(capacities.shape[1], float(self.reservation))
         for now, time in enumerate(times[:-1]):
-            terms = self._terms(time, capacities[now], log_demands[now], transitions.dt)
+            slopes = self.table.read(time, capacities[now], *self.table.columns(log_demands[now]))
+            terms = self.terms(slopes, capacities[now], transitions.dt)
             surprise = demands[now + 1] - transitions.expected_demand(log_demands[now], season[now + 1])
             flows = Flows(model, None, capacities[now], demands[now])
-            balance += self._increment(terms, flows, capacities[now + 1], surprise, transitions)
+            balance += self.increment(terms, flows, capacities[now + 1], surprise, transitions)
         return balance.reshape(paths)[()]
 
-    def _terms(self, t: float, capacity: Array, log_demand: Array, dt: float) -> Terms:
-        consumer, model = self.consumer, self.consumer._model
-        p, d_log_demand = consumer._table.read(t, capacity, log_demand, components=2)
-        z = consumer._incentive(p, capacity)
+    @cached_property
+    def table(self) -> Table:
+        """The derivatives of her value in capacity and in log demand, as a simulation reads them."""
+        return Table([self.consumer.marginal_value, self.consumer.field.derivative(dy=1)])
+
+    def terms(self, slopes: Sequence[Array], capacity: Array, dt: float) -> Terms:
+        """The terms over a step, from what `table` reads at its start."""
+        consumer, model, (p, d_log_demand) = self.consumer, self.consumer.model, slopes
+        z = consumer.incentive_for(p, capacity)
         rate = feasible_rate(model.effort(p if consumer.first_best else z), capacity, dt)
         return Terms(z, model.producer_share * d_log_demand, rate)
 
-    def _increment(
+    def increment(
         self, terms: Terms, flows: Flows, next_capacity: Array, surprise: Array, transitions: Transitions
     ) -> Array:
         """Z·dX − H dt over a step. Demand's drift is in both terms and cancels, which leaves its surprise."""
@@ -136,6 +145,5 @@ def optimal_contract(
     check_type("first_best", first_best, bool, "True")
     model, grid = make_model(params, variant), make_grid(grid)
     producer, consumer = ProducerSolution(model, None, grid), ConsumerSolution(model, first_best, grid)
-    consumer._answer.warn()
-    producer._answer.warn()
+    warn_of(consumer.truncation, producer.truncation)
     return Contract(consumer, producer.reservation)

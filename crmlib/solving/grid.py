@@ -12,12 +12,14 @@ from crmlib.model.flows import Flows
 from crmlib.model.formulas import Model
 from crmlib.pde import Mesh, equidistribute
 
+LOWEST_RESOLUTION = 0.25
 MAX_NODES = 80_000_000  # in time and space, on the finer of the two meshes
 
 # Risk aversion weighs high demand more than its probability, so the ceiling lies further out than the floor.
 DEVIATIONS_BELOW, DEVIATIONS_ABOVE = 6.0, 7.0
 MAX_DEMAND_FACTOR = 4.0
 PROBES = 2001
+TIE_BREAK = -1e-6  # the usual count of cells is whole, and a resolution can put it exactly on a half
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,20 +37,24 @@ class Grid:
         problem that turns out to be hard.
     extrapolate
         Whether to combine two nested meshes. Without it the error is plainly of second order.
+    check_edges
+        Whether to solve again on a wider domain, to see if the edges matter. Without it nothing warns of them.
     """
 
     capacity: tuple[float | None, float | None] | None = None
     demand: tuple[float | None, float | None] | None = None
     resolution: float | None = None
     extrapolate: bool = True
+    check_edges: bool = True
 
     def __post_init__(self) -> None:
         for name in ("capacity", "demand"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, _check_bounds(name, getattr(self, name)))
         if self.resolution is not None:
-            Quantity("multiples of the default", 0.25, 8).check("resolution", self.resolution)
-        check_type("extrapolate", self.extrapolate, bool, "False")
+            Quantity("multiples of the default", LOWEST_RESOLUTION, 8).check("resolution", self.resolution)
+        for name in ("extrapolate", "check_edges"):
+            check_type(name, getattr(self, name), bool, "False")
 
 
 def _check_bounds(name: str, bounds: object) -> tuple[float | None, float | None]:
@@ -124,7 +130,7 @@ def _log_demands(model: Model, grid: Grid) -> Array:
     )
     low, high = _override("demand", chosen, grid.demand, np.exp(model.log_demand0))
     cells = np.clip(2 * (high - low) / min(spread, 0.15), 12, 60)
-    return np.linspace(low, high, max(round(cells * (grid.resolution or 1)), 6) + 1)
+    return np.linspace(low, high, max(round(cells * (grid.resolution or 1) + TIE_BREAK), 6) + 1)
 
 
 def _capacities(model: Model, grid: Grid, design: Design | None) -> Array:
@@ -136,8 +142,10 @@ def _capacities(model: Model, grid: Grid, design: Design | None) -> Array:
     top = max(params.capacity0, peak_demand)
     # A design that pays for spare capacity can draw the producer far above any demand.
     probes = top * np.geomspace(1, 4, 25)
-    income = Flows(model, design, probes, np.array(params.demand_level)).producer
-    reward = max((np.diff(income) / np.diff(probes)).max(), 0)
+    flows = Flows(model, design, probes, np.array(params.demand_level))
+    reward = max((np.diff(flows.producer) / np.diff(probes)).max(), 0)
+    if params.firms > 1:
+        reward = max(reward, flows.small_firm_margin.max())
     top += reward * params.horizon**2 / (2 * params.kappa2)
     wander = params.sigma_c * np.sqrt(params.horizon)
     chosen = (0.02 * min(params.capacity0, np.exp(lowest + trough)), top * np.exp(min(0.2 + 5 * wander, 4)))

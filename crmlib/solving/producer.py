@@ -1,37 +1,100 @@
-"""The producer's best response: alone with the spot market, or under a design."""
+"""The producers' best response: alone with the spot market or under a design, as a monopolist or as rivals."""
 
-from functools import partial
+from collections.abc import Callable
+from functools import cached_property, partial
 
+import numpy as np
+
+from crmlib import pde
+from crmlib.base.arrays import Array
+from crmlib.base.truncation import warn_of
 from crmlib.model.designs import Design
 from crmlib.model.flows import Flows
 from crmlib.model.formulas import Model, make_model
 from crmlib.model.parameters import Parameters
 from crmlib.model.variants import Variant
-from crmlib.solving.grid import Grid, choose_mesh, make_grid
-from crmlib.solving.problem import Problem
+from crmlib.solving.grid import Grid, make_grid
+from crmlib.solving.problem import JUMPY, Problem, Unknown, steady
 from crmlib.solving.solution import Solution
 
 
-class ProducerSolution(Solution):
-    """The producer's certainty equivalent and his best build rate."""
+class Monopoly(Problem):
+    """One producer owns every plant."""
 
-    def __init__(self, model: Model, design: Design | None, grid: Grid, *, check_edges: bool = True) -> None:
-        aversion = model.params.eta_a
-        problem = Problem(
-            name="the producer's value" + (f" under {design!r}" if design and design != Design() else ""),
-            model=model,
-            payoff=lambda capacity, demand: Flows(model, design, capacity, demand).producer,
-            aversion=aversion,
-            hamiltonian=lambda _, capacity, __: partial(
-                model.hamiltonian, capacity=capacity, aversion=aversion
-            ),
-        )
-        super().__init__(problem, choose_mesh(model, grid, design), grid, check_edges=check_edges)
+    @property
+    def unknowns(self) -> tuple[Unknown, ...]:
+        return (Unknown(self._named("the producer's value"), self._profit),)
+
+    @property
+    def aversion(self) -> float:
+        return self.model.params.eta_a
+
+    def hamiltonian(self, capacity: Array, log_demand: Array) -> Callable[[float], pde.Hamiltonian]:
+        return steady(partial(self.model.hamiltonian, capacity=capacity, aversion=self.aversion))
+
+    def _profit(self, capacity: Array, demand: Array, width: Array | None = None) -> Array:
+        return Flows(self.model, self.design, capacity, demand).producer
+
+    def _named(self, what: str) -> str:
+        return f"{what} under {self.design!r}" if self.design else what
+
+
+class Competition(Monopoly):
+    """Equal firms, each of which takes the others' building as given: a symmetric open-loop equilibrium.
+
+    The unknowns are v, their summed certainty equivalent, and w = C·q, where q is one firm's value of a GW.
+    """
+
+    @property
+    def unknowns(self) -> tuple[Unknown, ...]:
+        worth = Unknown(self._named("the firms' value of capacity"), self._marginal_profit, samples=JUMPY)
+        return Unknown(self._named("the firms' value"), self._profit), worth
+
+    def hamiltonian(self, capacity: Array, log_demand: Array) -> Callable[[float], pde.Hamiltonian]:
+        model = self.model
+
+        def at(fields: Array, slopes: Array) -> pde.Terms:
+            (_, w), (v_slope, w_slope) = fields, slopes
+            q = w / capacity
+            rate = model.effort(q)
+            for_v, drift = model.hamiltonian(v_slope, capacity, self.aversion, rate)
+            # A higher q brings more building, which lowers q. That can be fast, so the solver must know.
+            decay = np.zeros_like(fields)
+            decay[1] = np.maximum(rate + (q - w_slope) / model.params.kappa2, 0) / capacity
+            return pde.Terms(np.array([for_v, drift * w_slope - rate * q]), drift, decay)
+
+        return lambda _: pde.Hamiltonian(at)
+
+    def _marginal_profit(self, capacity: Array, demand: Array, width: Array) -> Array:
+        """C·M, where M is what one more GW earns a firm: a mix of a price taker's gain and a monopolist's."""
+        share = 1 / self.model.params.firms
+        margin = (1 - share) * Flows(self.model, self.design, capacity, demand).small_firm_margin
+        if share:
+            # A difference over the whole width misses no step in a design's payment.
+            half = np.maximum(width / 2, 1e-6 * capacity)
+            gain = self._profit(capacity + half, demand) - self._profit(capacity - half, demand)
+            margin += share / (2 * half) * gain
+        return capacity * margin
+
+
+class ProducerSolution(Solution):
+    """The producer's certainty equivalent and his best build rate. With several firms, both are their sums."""
+
+    def __init__(self, model: Model, design: Design | None, grid: Grid) -> None:
+        kind = Monopoly if model.params.firms == 1 else Competition
+        super().__init__(kind(model, None if design == Design() else design), grid)
 
     @property
     def reservation(self) -> float:
         """The least he accepts instead of this market, in M€. It is the value, or zero as he may leave."""
         return max(self.initial_value, 0.0)
+
+    @cached_property
+    def marginal_value(self) -> pde.Field:
+        if not isinstance(self.problem, Competition):
+            return super().marginal_value
+        w = self.answers[1].field
+        return pde.Field(w.mesh, w.values / w.mesh.x[:, None])
 
 
 def solve_producer(
@@ -43,12 +106,16 @@ def solve_producer(
 ) -> ProducerSolution:
     """Solve the producer's problem. With no design, its `reservation` is the R of the optimal contract.
 
+    With several `firms` this is their equilibrium, in which each takes the others' building as given.
+
     Examples
     --------
     >>> producer = solve_producer(Parameters())
     >>> print(f"{producer.reservation:.0f} M€, {producer.build_rate(0, 90, 60):.1f} GW a year")
     7284 M€, -15.6 GW a year
+    >>> print(f"{solve_producer(Parameters(firms=4)).build_rate(0, 90, 60):.1f} GW a year")
+    -4.7 GW a year
     """
     solution = ProducerSolution(make_model(params, variant), design, make_grid(grid))
-    solution._answer.warn()
+    warn_of(solution.truncation)
     return solution

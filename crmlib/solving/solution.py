@@ -1,6 +1,5 @@
 """A solved HJB equation, read in the units that users think in."""
 
-import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,9 +8,10 @@ from numpy.typing import ArrayLike
 
 from crmlib.base.arrays import Array
 from crmlib.base.checks import check_state
-from crmlib.base.errors import TruncationWarning
+from crmlib.base.truncation import warn_of
 from crmlib.model.parameters import Parameters
-from crmlib.pde import GradientTable, Mesh
+from crmlib.pde import Field, Mesh, Table
+from crmlib.solving.accuracy import solve
 from crmlib.solving.grid import Grid, check_size
 from crmlib.solving.problem import Problem
 
@@ -50,66 +50,76 @@ class Solution:
         The text of the TruncationWarning, if the value depends on where the grid ends.
     """
 
-    def __init__(self, problem: Problem, mesh: Mesh, grid: Grid, *, check_edges: bool = True) -> None:
-        self._problem, self._grid, self._model = problem, grid, problem.model
-        self._answer = problem.solve(mesh, grid, check_edges=check_edges)
-        self._field = self._answer.field
+    def __init__(self, problem: Problem, grid: Grid, mesh: Mesh | None = None) -> None:
+        self.problem, self.grid, self.model = problem, grid, problem.model
+        self.answers = solve(problem, grid, mesh)
+        self.field = self.answers[0].field
         self.params: Parameters = problem.model.params
-        self.initial_value = self._answer.start
-        self.truncation = self._answer.truncation
+        self.initial_value = self.answers[0].start
+        self.truncation = next((answer.truncation for answer in self.answers if answer.truncation), None)
 
     def __repr__(self) -> str:
-        return f"<solution for {self._problem.name}: {self.initial_value:,.1f} M€ at the start>"
+        return f"<solution for {self.problem.unknowns[0].name}: {self.initial_value:,.1f} M€ at the start>"
 
     @property
     def nodes(self) -> tuple[Array, Array, Array]:
         """The times, capacities and demands (without any season) at which the equation was solved."""
-        mesh = self._field.mesh
+        mesh = self.field.mesh
         return mesh.t.copy(), mesh.x.copy(), np.exp(mesh.y)
 
     def value(self, t: ArrayLike, capacity: ArrayLike, demand: ArrayLike) -> Array:
         """The certainty equivalent of what is still to come, in M€."""
-        return self._field(*self._locate(t, capacity, demand))[()]
+        return self.field(*self._locate(t, capacity, demand))[()]
 
     def gradient(self, t: ArrayLike, capacity: ArrayLike, demand: ArrayLike) -> tuple[Array, Array]:
         """The value's derivatives in capacity and in demand, in M€/GW."""
         t, x, y = self._locate(t, capacity, demand)
-        return self._field(t, x, y, dx=1)[()], self._field(t, x, y, dy=1) / np.exp(y + self._model.season(t))
+        d_capacity, d_log_demand = self._slopes
+        return d_capacity(t, x, y)[()], d_log_demand(t, x, y) / np.exp(y + self.model.season(t))
 
     def build_rate(self, t: ArrayLike, capacity: ArrayLike, demand: ArrayLike) -> Array:
         """GW built a year. A negative rate dismantles."""
         t, x, y = self._locate(t, capacity, demand)
-        return self._rate(self._field(t, x, y, dx=1), x)[()]
+        return self.rate_for(self.marginal_value(t, x, y), x)[()]
 
     def error(self) -> SolutionError:
         """Estimate the error at the start by solving again on cells half the size."""
-        mesh = self._field.mesh
-        check_size(mesh)
-        finer = Solution(self._problem, mesh, replace(self._grid, resolution=1), check_edges=False)
+        check_size(self.field.mesh)
+        finer = Solution(self.problem, replace(self.grid, resolution=1, check_edges=False), self.field.mesh)
         start = (0.0, self.params.capacity0, self.params.demand0)
         ours, theirs = (np.array([one.value(*start), *one.gradient(*start)]) for one in (self, finer))
         # A second-order error falls to a quarter, so the change is three quarters of it.
         return SolutionError(*(4 / 3 * np.abs(ours - theirs)).tolist())
 
-    def _rate(self, p: Array, capacity: Array) -> Array:
-        return self._model.effort(p)
+    @cached_property
+    def table(self) -> Table:
+        """`marginal_value`, as a simulation reads it."""
+        return Table([self.marginal_value])
+
+    @property
+    def marginal_value(self) -> Field:
+        """What one more GW is worth to whoever decides, in M€/GW, by time, capacity and log demand."""
+        return self._slopes[0]
+
+    def rate_for(self, marginal_value: Array, capacity: Array) -> Array:
+        """The build rate that a marginal value leads to."""
+        return self.model.effort(marginal_value)
+
+    def check_inside(self, capacity: Array, log_demand: Array) -> None:
+        """Warn if any of these states lies outside the grid."""
+        if self.field.mesh.excludes(capacity, log_demand).any():
+            _, capacities, demands = self.nodes
+            warn_of(
+                f"some states lie outside the grid (capacity {capacities[0]:.4g} to {capacities[-1]:.4g} GW, "
+                f"demand {demands[0]:.4g} to {demands[-1]:.4g} GW) and were read at its edge; give a wider Grid"
+            )
 
     @cached_property
-    def _table(self) -> GradientTable:
-        return GradientTable(self._field)
+    def _slopes(self) -> tuple[Field, Field]:
+        return self.field.derivative(dx=1), self.field.derivative(dy=1)
 
     def _locate(self, t: ArrayLike, capacity: ArrayLike, demand: ArrayLike) -> tuple[Array, Array, Array]:
         t, capacity, demand = check_state(self.params.horizon, t, capacity, demand)
-        mesh, y = self._field.mesh, np.log(demand) - self._model.season(t)
-        if mesh.excludes(capacity, y).any():
-            self._warn_outside()
+        mesh, y = self.field.mesh, np.log(demand) - self.model.season(t)
+        self.check_inside(capacity, y)
         return t, np.clip(capacity, mesh.x[0], mesh.x[-1]), np.clip(y, mesh.y[0], mesh.y[-1])
-
-    def _warn_outside(self) -> None:
-        _, capacities, demands = self.nodes
-        warnings.warn(
-            f"some states lie outside the grid (capacity {capacities[0]:.4g} to {capacities[-1]:.4g} GW, "
-            f"demand {demands[0]:.4g} to {demands[-1]:.4g} GW) and were read at its edge; give a wider Grid",
-            TruncationWarning,
-            stacklevel=4,
-        )

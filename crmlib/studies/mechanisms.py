@@ -8,14 +8,16 @@ import pandas as pd
 
 from crmlib.base.checks import check_type
 from crmlib.base.errors import InputError
+from crmlib.base.progress import progress
+from crmlib.base.truncation import warn_of
 from crmlib.model.designs import Design
 from crmlib.model.formulas import Model, make_model
 from crmlib.model.parameters import Parameters
 from crmlib.model.variants import Variant
 from crmlib.simulation.evaluation import Evaluation
 from crmlib.simulation.indicators import spread_sample, summarise
-from crmlib.simulation.paths import Sampling
 from crmlib.simulation.policy import Policy
+from crmlib.simulation.sampling import Sampling
 from crmlib.simulation.scenarios import Simulation, simulate_together
 from crmlib.solving.consumer import ConsumerSolution
 from crmlib.solving.contract import Contract
@@ -27,10 +29,10 @@ BENCHMARKS = ("Optimal contract", "First best")
 
 
 def at_reservation(
-    model: Model, design: Design, reservation: float, grid: Grid, *, check_edges: bool = True
+    model: Model, design: Design, reservation: float, grid: Grid
 ) -> tuple[ProducerSolution, Policy]:
     """The best response to a design, and the policy in which a lump sum leaves the producer exactly R."""
-    producer = ProducerSolution(model, design, grid, check_edges=check_edges)
+    producer = ProducerSolution(model, design, grid)
     return producer, Policy(producer, design=design, lump_sum=reservation - producer.initial_value)
 
 
@@ -39,38 +41,40 @@ class Yardstick:
 
     def __init__(self, sampling: Sampling, grid: Grid) -> None:
         self.sampling, self.grid, self.model = sampling, grid, sampling.model
-        self.alone = ProducerSolution(self.model, None, grid)
+        alone = ProducerSolution(self.model, None, grid)
+        warn_of(alone.truncation)
+        self.reservation = alone.reservation
 
     def contract(self, first_best: bool) -> Contract:
-        return Contract(ConsumerSolution(self.model, first_best, self.grid), self.alone.reservation)
+        return Contract(ConsumerSolution(self.model, first_best, self.grid), self.reservation)
 
     @cached_property
     def optimum(self) -> Contract:
         contract = self.contract(first_best=False)
-        contract.consumer._answer.warn()
+        warn_of(contract.consumer.truncation)
         return contract
 
-    @cached_property
-    def optimal_simulation(self) -> Simulation:
-        return simulate_together(self.sampling, [Policy(contract=self.optimum)])[0]
+    def respond(self, design: Design) -> tuple[ProducerSolution, Policy]:
+        producer, policy = at_reservation(self.model, design, self.reservation, self.grid)
+        warn_of(producer.truncation)
+        return producer, policy
 
-    def outcome(self, design: Design | None) -> "Outcome":
-        design = Design() if design is None else design
-        producer, policy = at_reservation(self.model, design, self.alone.reservation, self.grid)
-        producer._answer.warn()
-        (simulation,) = simulate_together(self.sampling, [policy])
-        return Outcome(design, producer, policy.lump_sum, simulation, self)
+    def simulate(self, *policies: Policy) -> list[Simulation]:
+        simulations = simulate_together(self.sampling, policies)
+        warn_of(*(simulation.truncation for simulation in simulations))
+        return simulations
 
-    def score(self, simulation: Simulation) -> pd.Series:
-        policy, scenarios, totals = simulation._policy, simulation.scenarios, simulation.totals
+    def score(self, simulation: Simulation, optimal: Simulation) -> pd.Series:
+        """One row of the comparison. `optimal` is the optimal contract on the same shocks."""
+        policy, scenarios, totals = simulation.policy, simulation.scenarios, simulation.totals
         evaluation = Evaluation(self.model, policy, self.grid)
+        hours, unserved = evaluation.figures("shortage_hours", "unserved_energy")
+        warn_of(hours.truncation, unserved.truncation)
         if policy.contract:
-            value, doubt = policy.contract.consumer_value, policy.contract.consumer.truncation
+            value, doubt = policy.contract.consumer_value, None
         else:
-            value = evaluation._consumer.start - policy.lump_sum
-            doubt = evaluation._consumer.truncation or (
-                policy.solution.truncation if policy.solution else None
-            )
+            ((value, doubt),) = evaluation.figures("consumer_value", name_edge=False)
+        doubt = doubt or (policy.solution and policy.solution.truncation)
 
         bill = scenarios["consumer_bill" if policy.design else "total_payment"]
         profit = totals["producer_profit"] / totals["delivered_energy"]
@@ -80,11 +84,11 @@ class Yardstick:
             "bill": bill,
             "bill_tail": threshold + (bill - threshold).clip(lower=0) / TAIL,
             "producer_risk": spread_sample(profit),
-            "expected_loss": self.optimal_simulation.totals["consumer_surplus"] - totals["consumer_surplus"],
+            "expected_loss": optimal.totals["consumer_surplus"] - totals["consumer_surplus"],
         }
         row: dict[str, object] = {
-            "shortage_hours": evaluation.shortage_hours,
-            "unserved_energy": evaluation.unserved_energy,
+            "shortage_hours": hours.value,
+            "unserved_energy": unserved.value,
             "lump_sum": policy.lump_sum,
         }
         for name, statistics in summarise(pd.DataFrame(samples)).iterrows():
@@ -122,15 +126,14 @@ class Outcome:
     @cached_property
     def score(self) -> pd.Series:
         """The design's row in the table of `compare_designs`."""
-        return self._yardstick.score(self.simulation)
+        (optimal,) = self._yardstick.simulate(Policy(contract=self._yardstick.optimum))
+        return self._yardstick.score(self.simulation, optimal)
 
 
 def _yardstick(
     params: Parameters, n_paths: int, seed: int, grid: Grid | None, variant: Variant | None
 ) -> Yardstick:
-    yardstick = Yardstick(Sampling(make_model(params, variant), n_paths, seed), make_grid(grid))
-    yardstick.alone._answer.warn(stacklevel=4)
-    return yardstick
+    return Yardstick(Sampling(make_model(params, variant), n_paths, seed), make_grid(grid))
 
 
 def evaluate_design(
@@ -143,7 +146,13 @@ def evaluate_design(
     variant: Variant | None = None,
 ) -> Outcome:
     """Solve the producer's response to a design and simulate it, on the shocks of `compare_policies`."""
-    return _yardstick(params, n_paths, seed, grid, variant).outcome(design)
+    yardstick, design = (
+        _yardstick(params, n_paths, seed, grid, variant),
+        Design() if design is None else design,
+    )
+    producer, policy = yardstick.respond(design)
+    (simulation,) = yardstick.simulate(policy)
+    return Outcome(design, producer, policy.lump_sum, simulation, yardstick)
 
 
 def compare_designs(
@@ -173,11 +182,16 @@ def compare_designs(
         if name in BENCHMARKS:
             raise InputError(f"the name {name!r} is taken by a benchmark; call the design something else")
     yardstick = _yardstick(params, n_paths, seed, grid, variant)
-    rows = {name: yardstick.outcome(design).score for name, design in designs.items()}
-    (first_best,) = simulate_together(
-        yardstick.sampling, [Policy(contract=yardstick.contract(first_best=True))]
-    )
-    rows |= dict(
-        zip(BENCHMARKS, map(yardstick.score, (yardstick.optimal_simulation, first_best)), strict=True)
-    )
+    policies = {
+        name: yardstick.respond(design)[1] for name, design in progress(designs.items(), "Solving designs")
+    }
+    contracts = (yardstick.optimum, yardstick.contract(first_best=True))
+    policies |= {
+        name: Policy(contract=contract) for name, contract in zip(BENCHMARKS, contracts, strict=True)
+    }
+    simulations = dict(zip(policies, yardstick.simulate(*policies.values()), strict=True))
+    rows = {
+        name: yardstick.score(simulation, simulations[BENCHMARKS[0]])
+        for name, simulation in progress(simulations.items(), "Scoring designs")
+    }
     return pd.DataFrame(rows).T.infer_objects().rename_axis("design")

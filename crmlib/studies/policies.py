@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from crmlib.base.truncation import warn_of
 from crmlib.model.formulas import make_model
 from crmlib.model.parameters import Parameters
 from crmlib.model.variants import Variant
-from crmlib.simulation.paths import Sampling
 from crmlib.simulation.policy import Policy
+from crmlib.simulation.sampling import Sampling
 from crmlib.simulation.scenarios import Simulation, simulate_together
 from crmlib.solving.consumer import ConsumerSolution
 from crmlib.solving.contract import Contract
@@ -86,10 +87,10 @@ def compare_policies(
     sampling = Sampling(model, n_paths, seed, scheme, steps_per_year)
     report = progress or (lambda _: None)
     producer = ProducerSolution(model, None, grid)
-    producer._answer.warn()
+    warn_of(producer.truncation)
     report(0.15)
     consumer = ConsumerSolution(model, False, grid)
-    consumer._answer.warn()
+    warn_of(consumer.truncation)
     report(0.3)
     contract = Contract(consumer, producer.reservation)
     policies = {
@@ -98,4 +99,5 @@ def compare_policies(
         "no_adjustment": Policy(),
     }
     simulations = simulate_together(sampling, list(policies.values()), lambda done: report(0.3 + 0.7 * done))
+    warn_of(*(simulation.truncation for simulation in simulations))
     return Study(producer, contract, dict(zip(policies, simulations, strict=True)))

@@ -1,32 +1,31 @@
 """The best settings of a design. Every trial is judged by PDE, so the search meets no sampling noise."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import partial
 
 import numpy as np
-from scipy.optimize import NonlinearConstraint, minimize
 
-from crmlib.base.arrays import Array
 from crmlib.base.checks import Quantity, check_type
-from crmlib.base.errors import InputError, TruncationWarning
+from crmlib.base.errors import InputError
+from crmlib.base.progress import progress_bar
 from crmlib.model.designs import Design
-from crmlib.model.formulas import HOURS_PER_YEAR, Model, make_model
+from crmlib.model.formulas import HOURS_PER_YEAR, make_model
 from crmlib.model.parameters import Parameters
 from crmlib.model.variants import Variant
 from crmlib.simulation.evaluation import Evaluation
-from crmlib.solving.grid import Grid, make_grid
+from crmlib.solving.grid import LOWEST_RESOLUTION, Grid, make_grid
 from crmlib.solving.producer import ProducerSolution
 from crmlib.studies.mechanisms import at_reservation
+from crmlib.studies.search import Point, Search, Trial
 
 MAX_SETTINGS = 4
 SEARCH_RESOLUTION = 0.5
-# What each objective minimises, in M€.
-COSTS: dict[str, Callable[[Evaluation], float]] = {
-    "certainty_equivalent": lambda evaluation: -evaluation.consumer_value,
-    "expected_surplus": lambda evaluation: -evaluation.expected_surplus,
-    "bill": lambda evaluation: evaluation.expected_bill,
+# The figure behind each objective, and the sign that makes it a cost.
+OBJECTIVES = {
+    "certainty_equivalent": ("consumer_value", -1),
+    "expected_surplus": ("expected_surplus", -1),
+    "bill": ("expected_bill", 1),
 }
 
 
@@ -73,8 +72,8 @@ def tune_design(
 ) -> Tuning:
     """Find the settings that are best for the consumer, or the cheapest that meet a reliability standard.
 
-    The search scans the bounds, then follows the best trial downhill, first on a coarse grid and last on
-    `grid`. It can miss a narrow optimum far from that trial.
+    The search scans the bounds, then follows the best trial downhill until it converges, first on a coarse
+    grid and last on `grid`. It can miss a narrow optimum far from that trial.
 
     Parameters
     ----------
@@ -91,42 +90,51 @@ def tune_design(
     """
     model, grid = make_model(params, variant), make_grid(grid)
     objective = objective or ("certainty_equivalent" if max_hours is None else "bill")
-    if objective not in COSTS:
-        raise InputError(f"objective must be one of {', '.join(COSTS)}; got {objective!r}")
+    if objective not in OBJECTIVES:
+        raise InputError(f"objective must be one of {', '.join(OBJECTIVES)}; got {objective!r}")
     if max_hours is not None:
         Quantity("hours a year", 0, HOURS_PER_YEAR, above_low=True).check("max_hours", max_hours)
     box = _Box(make_design, bounds)
-    reservation = ProducerSolution(model, None, grid, check_edges=False).reservation
+    (figure, sign), unit = OBJECTIVES[objective], 0.1 * model.money_scale
+    final_grid = replace(grid, resolution=grid.resolution or 1)
+    quick = replace(final_grid, check_edges=False)
+    rough_grid = replace(quick, resolution=max(SEARCH_RESOLUTION * (grid.resolution or 1), LOWEST_RESOLUTION))
+    reservation = ProducerSolution(model, None, replace(grid, check_edges=False)).reservation
 
-    def search_on(search_grid: Grid) -> _Search:
-        return _Search(model, search_grid, box, reservation, COSTS[objective], max_hours)
+    def respond(point: Point, on: Grid) -> tuple[ProducerSolution, Evaluation]:
+        producer, policy = at_reservation(model, box.design(point), reservation, on)
+        return producer, Evaluation(model, policy, on)
 
-    rough = search_on(replace(grid, resolution=SEARCH_RESOLUTION * (grid.resolution or 1)))
-    for point in box.scan():
-        rough.trial(point)
-    rough.descend(rough.best(), radius=0.1, precision=0.01, trials=15 * box.size)
-    final = search_on(replace(grid, resolution=grid.resolution or 1))
-    final.descend(rough.best(), radius=0.02, precision=0.001, trials=6 + 6 * box.size)
+    with progress_bar("Tuning") as advance:
+
+        def judge(point: Point, on: Grid) -> Trial:
+            advance()
+            _, evaluation = respond(point, on)
+            if max_hours is None:
+                return Trial(sign * evaluation.figures(figure)[0].value / unit, -1.0)
+            value, hours = evaluation.figures(figure, "shortage_hours")
+            return Trial(sign * value.value / unit, float(np.log((hours.value / max_hours + 0.01) / 1.01)))
+
+        rough, final = Search(partial(judge, on=rough_grid)), Search(partial(judge, on=quick))
+        rough.scan(box.size)
+        if root := rough.binding_root():
+            final.settle(*root)
+        else:
+            rough.descend(rough.best())
+            final.descend(rough.best())
 
     point = final.best()
-    design = box.design(point)
-    producer, policy = at_reservation(model, design, reservation, final.grid)
-    with warnings.catch_warnings(record=True) as doubts:
-        warnings.simplefilter("always", TruncationWarning)
-        cost = COSTS[objective](Evaluation(model, policy, final.grid))
-    hours = final.evaluation(point).shortage_hours
+    producer, evaluation = respond(point, final_grid)
+    (value, doubt), (hours, _) = evaluation.figures(figure, "shortage_hours", name_edge=False)
     return Tuning(
-        design=design,
+        design=box.design(point),
         settings=box.settings(point),
-        value=cost if objective == "bill" else -cost,
+        value=value,
         shortage_hours=hours,
         meets_standard=max_hours is None or hours <= max_hours,
         at_bounds=tuple(name for name, share in zip(bounds, point, strict=True) if not 0.002 < share < 0.998),
-        depends_on_grid=bool(producer.truncation) or any(d.category is TruncationWarning for d in doubts),
+        depends_on_grid=bool(producer.truncation or doubt),
     )
-
-
-Point = tuple[float, ...]
 
 
 class _Box:
@@ -160,57 +168,3 @@ class _Box:
 
     def design(self, point: Point) -> Design:
         return self.make_design(**self.settings(point))
-
-    def scan(self) -> list[Point]:
-        from scipy.stats import qmc  # slow to import, and needed only here
-
-        points = qmc.Sobol(self.size, scramble=False).random_base2(2 + self.size)
-        return [*map(tuple, points.tolist()), (1.0,) * self.size]
-
-
-class _Search:
-    """Trials on one grid."""
-
-    def __init__(
-        self,
-        model: Model,
-        grid: Grid,
-        box: _Box,
-        reservation: float,
-        cost: Callable[[Evaluation], float],
-        max_hours: float | None,
-    ) -> None:
-        @cache
-        def evaluation(point: Point) -> Evaluation:
-            _, policy = at_reservation(model, box.design(point), reservation, grid, check_edges=False)
-            return Evaluation(model, policy, grid, check_edges=False)
-
-        self.grid, self.evaluation, self._cost, self._max_hours = grid, evaluation, cost, max_hours
-        self._scale = 0.1 * model.money_scale
-        self._trials: dict[Point, tuple[float, float]] = {}
-
-    def trial(self, where: Point | Array) -> tuple[float, float]:
-        """How far a point is from meeting the standard, as a log ratio of hours, and what it costs."""
-        point = tuple(np.clip(where, 0, 1).tolist())
-        if point not in self._trials:
-            evaluation, standard = self.evaluation(point), self._max_hours
-            excess = np.log((evaluation.shortage_hours / standard + 0.01) / 1.01) if standard else -1.0
-            self._trials[point] = (excess, self._cost(evaluation))
-        return self._trials[point]
-
-    def best(self) -> Point:
-        return min(self._trials, key=lambda point: (max(self._trials[point][0], 0), self._trials[point][1]))
-
-    def descend(self, start: Point, radius: float, precision: float, trials: int) -> None:
-        # Costs span orders of magnitude, and the optimiser fits quadratics, so they are compressed.
-        base = self.trial(start)[1]
-        # Aiming just inside the standard keeps the last trials from missing it by a rounding error.
-        standard = NonlinearConstraint(lambda where: self.trial(where)[0], -np.inf, -0.002)
-        minimize(
-            lambda where: np.arcsinh((self.trial(where)[1] - base) / self._scale),
-            start,
-            method="COBYQA",
-            bounds=[(0, 1)] * len(start),
-            constraints=[standard] if self._max_hours else [],
-            options={"initial_tr_radius": radius, "final_tr_radius": precision, "maxfev": trials},
-        )

@@ -1,19 +1,14 @@
 """One case, from its inputs to its figures or the reason why it has none. This is what a worker runs."""
 
-import threading
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
 
-from crmlib.base.errors import InputError, SolverError, TruncationWarning
+from crmlib.base.errors import InputError, SolverError
 from crmlib.model.designs import Design
 from crmlib.model.formulas import Model
 from crmlib.model.parameters import Parameters
 from crmlib.simulation.evaluation import Evaluation
-from crmlib.simulation.paths import Sampling
 from crmlib.simulation.policy import Policy
+from crmlib.simulation.sampling import Sampling
 from crmlib.simulation.scenarios import simulate_together
 from crmlib.solving.consumer import ConsumerSolution
 from crmlib.solving.contract import Contract
@@ -22,9 +17,6 @@ from crmlib.solving.solution import Solution
 from crmlib.studies.mechanisms import at_reservation
 from crmlib.sweeps.cases import Case
 from crmlib.sweeps.fingerprints import fingerprint
-
-# Python's warning filters belong to the whole process, so threads must take turns with them.
-_FILTERS = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -60,15 +52,16 @@ def _figures(case: Case) -> tuple[dict[str, float], list[str]]:
     model = Model(Parameters(**case.parameters), case.variant)
     sampling = Sampling(model, case.n_paths, case.seed, case.scheme, case.steps_per_year)
     policy, solutions, figures = _solve(model, case)
-    doubts = [solution.truncation for solution in solutions if solution.truncation]
-    with _collecting(doubts):
-        (simulation,) = simulate_together(sampling, [policy])
-        if case.pde_hours:
-            figures["pde_hours"] = Evaluation(model, policy, case.grid).shortage_hours
+    (simulation,) = simulate_together(sampling, [policy])
+    truncations = [*(solution.truncation for solution in solutions), simulation.truncation]
+    if case.pde_hours:
+        (hours,) = Evaluation(model, policy, case.grid).figures("shortage_hours")
+        figures["pde_hours"] = hours.value
+        truncations.append(hours.truncation)
     for table, mean in ((simulation.summary(), "mean"), (simulation.percentages(), "percent")):
         for name, value, se in zip(table.index, table[mean], table["se"], strict=True):
             figures |= {name: float(value), f"{name}_se": float(se)}
-    return figures, doubts
+    return figures, [text for text in truncations if text]
 
 
 def _solve(model: Model, case: Case) -> tuple[Policy, list[Solution], dict[str, float]]:
@@ -83,20 +76,3 @@ def _solve(model: Model, case: Case) -> tuple[Policy, list[Solution], dict[str, 
         return Policy(alone), [alone], figures
     consumer = ConsumerSolution(model, False, case.grid)
     return Policy(contract=Contract(consumer, alone.reservation)), [alone, consumer], figures
-
-
-@contextmanager
-def _collecting(doubts: list[str]) -> Iterator[None]:
-    """Add this thread's truncation warnings to `doubts`, and let every other warning through."""
-    with _FILTERS, warnings.catch_warnings():
-        thread, show = threading.get_ident(), warnings.showwarning
-
-        def route(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
-            if issubclass(category, TruncationWarning) and threading.get_ident() == thread:
-                doubts.append(str(message))
-            else:
-                show(message, category, *where, **more)
-
-        warnings.simplefilter("always", TruncationWarning)
-        warnings.showwarning = route
-        yield

@@ -15,7 +15,7 @@ from crmlib.model.formulas import make_model
 from crmlib.model.parameters import Parameters
 from crmlib.model.variants import Variant
 from crmlib.simulation.indicators import INDICATORS, PERCENTAGES
-from crmlib.simulation.paths import MAX_PATHS, Sampling
+from crmlib.simulation.sampling import MAX_PATHS, Sampling
 from crmlib.solving.grid import Grid, make_grid
 from crmlib.sweeps import saving
 from crmlib.sweeps.cases import Case, Cases, Changes, expand

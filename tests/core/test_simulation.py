@@ -65,7 +65,7 @@ def test_a_seed_fixes_every_scenario_whatever_their_number(french, study):
 def test_scenarios_do_not_depend_on_chunking(french, monkeypatch):
     params = french.replace(horizon=0.1)
     whole = crmlib.simulate(params, n_paths=450).scenarios
-    monkeypatch.setattr("crmlib.paths.GROUPS_PER_CHUNK", 2)
+    monkeypatch.setattr("crmlib.simulation.sampling.GROUPS_PER_CHUNK", 2)
     pd.testing.assert_frame_equal(crmlib.simulate(params, n_paths=450).scenarios, whole, check_exact=True)
     assert whole["margin"].is_unique
 

@@ -1,0 +1,88 @@
+"""The controlled direction, x: central differences, with just enough upwinding to keep them smooth."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from crmlib.base.arrays import Array
+from crmlib.pde.equation import Equation, Hamiltonian
+from crmlib.pde.lines import Solver, factor
+from crmlib.pde.mesh import Mesh
+
+RIPPLE_DAMPING = 1 / 24
+
+
+class Shape(NamedTuple):
+    """What the terms along x need to know of the fields. The last three leave out the two edges."""
+
+    u: Array
+    gradient: Array
+    curvature: Array
+    corner: Array  # near zero where u is smooth, and up to two at a corner
+    rough: Array  # the part of the curvature that upwinding acts on
+
+
+class Motion(NamedTuple):
+    """What F' along x follows from."""
+
+    drift: Array
+    excess: Array  # the diffusion that is missing where the cell Péclet number is above one
+    decay: Array | None
+
+
+class Transport:
+    """The terms of the equations that act along x. Fields are indexed by field, x and y."""
+
+    def __init__(self, equation: Equation, mesh: Mesh) -> None:
+        # Full arrays, since NumPy multiplies those faster than it broadcasts a column along short rows.
+        columns = np.ones(mesh.y.size)
+        gaps = np.diff(mesh.x)[:, None] * columns
+        before, after = gaps[:-1], gaps[1:]
+        self._inverse_gap = 1 / gaps
+        self._half_width = (before + after) / 4
+        self._inverse_width = 2 / (before + after)
+        self._forward_weight = before / (before + after)
+        self._diffusion = 0.5 * equation.variance(mesh.x[1:-1, None]) * columns
+
+    def shape(self, u: Array) -> Shape:
+        slopes = u[:, 1:] - u[:, :-1]
+        slopes *= self._inverse_gap
+        bend = slopes[:, 1:] - slopes[:, :-1]
+        gradient = np.empty_like(u)
+        gradient[:, 0], gradient[:, -1] = slopes[:, 0], slopes[:, -1]
+        np.add(slopes[:, :-1], self._forward_weight * bend, out=gradient[:, 1:-1])
+        curvature = bend * self._inverse_width
+        # Upwinding everywhere would be first order. So it acts in full only at a corner of u, and otherwise
+        # on the ripples that central differences leave, through a fourth difference.
+        steepness = np.abs(slopes)
+        corner = 2 * (bend / (steepness[:, 1:] + steepness[:, :-1] + 1e-300)) ** 2
+        rough, change = corner * curvature, curvature[:, 1:] - curvature[:, :-1]
+        rough[:, 1:-1] -= RIPPLE_DAMPING * (change[:, 1:] - change[:, :-1])
+        return Shape(u, gradient, curvature, corner, rough)
+
+    def terms(self, shape: Shape, hamiltonian: Hamiltonian) -> tuple[Array, Motion]:
+        """What x's motion adds to each field's rate of change."""
+        terms, drift, decay = hamiltonian.at(shape.u, shape.gradient)
+        speed = np.abs(drift)
+        needed = np.maximum(np.maximum(speed[:-2], speed[2:]), speed[1:-1]) * self._half_width
+        excess = np.maximum(needed, self._diffusion) - self._diffusion
+        terms[:, 1:-1] += self._diffusion * shape.curvature + excess * shape.rough
+        # An edge has no diffusion, and x stays there unless the drift carries it back in.
+        for edge, is_held in ((0, drift[0] <= 0), (-1, drift[-1] >= 0)):
+            idle = hamiltonian.idle[:, edge] if isinstance(hamiltonian.idle, np.ndarray) else hamiltonian.idle
+            np.copyto(terms[:, edge], idle, where=is_held)
+        return terms, Motion(drift, excess, decay)
+
+    def solver(self, shape: Shape, motion: Motion, weight: float) -> Solver:
+        """Solves with 1 − weight·F' along x."""
+        drift, excess, decay = motion
+        # The corner term is cubic in u, and on the shortest ripple a fourth difference is four second ones.
+        diffusion = self._diffusion + excess * (3 * shape.corner + 4 * RIPPLE_DAMPING)
+        onward = diffusion * self._inverse_width + drift[1:-1] * self._forward_weight
+        before, after = np.empty_like(shape.u), np.empty_like(shape.u)
+        np.multiply(onward - drift[1:-1], self._inverse_gap[:-1], out=before[:, 1:-1])
+        np.multiply(onward, self._inverse_gap[1:], out=after[:, 1:-1])
+        before[:, 0], before[:, -1] = 0, np.maximum(-drift[-1], 0) * self._inverse_gap[-1]
+        after[:, 0], after[:, -1] = np.maximum(drift[0], 0) * self._inverse_gap[0], 0
+        solve = factor(before.mT, after.mT, None if decay is None else decay.mT, weight)
+        return lambda right_side: np.ascontiguousarray(solve(right_side.mT).mT)
