@@ -5,9 +5,13 @@ only_build_toc_files: true
 exclude_patterns: [_build, ".*", "**/.*"]  # only_build_toc_files overlooks hidden folders
 
 execute:
-  execute_notebooks: force  # a cache would keep old numbers after the library changes
-  timeout: 600
-  stderr_output: warn  # the build treats warnings as errors
+  execute_notebooks: "off"  # tools/run.py runs the chapters first
+
+html:
+  home_page_in_navbar: false  # the title above the menu leads there
+
+latex:
+  use_jupyterbook_latex: false
 
 parse:
   myst_enable_extensions: [colon_fence, deflist, dollarmath]
@@ -21,12 +25,17 @@ sphinx:
   extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx-mathjax-offline]
   local_extensions:
     booksite: tools
+  recursive_update: true
   config:
     language: en
     html_show_copyright: false
+    html_copy_source: false
+    html_theme_options:
+      use_download_button: false
+      use_fullscreen_button: false
+      back_to_top_button: false
     myst_heading_anchors: 3
     myst_dmath_double_inline: true
-    nb_execution_show_tb: true
     nb_merge_streams: true
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show the code

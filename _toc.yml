@@ -28,6 +28,7 @@ parts:
   - caption: Reference
     chapters:
       - file: docs/notation
+      - file: docs/subject-index
       - file: docs/bibliography
       - file: docs/api
       - file: docs/command-line

@@ -52,5 +52,61 @@
     return ["the page scrolls", ...[...article.querySelectorAll("p, li, dt, dd, div")].filter(spills).map(excerpt)];
   }
 
-  return { rawMaths, unreadableInTheDark, sidewaysScroll }[question]();
+  const all = (selector) => [...article.querySelectorAll(selector)].filter((node) => node.checkVisibility());
+  const overflows = (box) => box.scrollWidth > box.clientWidth + 1;
+  const edges = (node) => node.getBoundingClientRect();
+  const beyondThePage = (node) => edges(node).right > edges(article).right + 1;
+
+  const overflowingBoxes = () => all(".wide-view, .cell_input pre").filter(overflows).map(excerpt);
+  const lostEquationNumbers = () => all(".equation-number, mjx-labels").filter(beyondThePage).map(excerpt);
+  const wrappedCode = () => all("pre").filter((code) => getComputedStyle(code).whiteSpace !== "pre").map(excerpt);
+  const importsOnShow = () => all(".cell_input").filter((cell) => cell.querySelectorAll(".kn").length > 4).map(excerpt);
+
+  function brokenEstimates() {
+    const range = new Range();
+    return visibleTexts().flatMap((text) =>
+      [...text.data.matchAll(/\d\s±\s\d/g)].flatMap(({ index }) => {
+        range.setStart(text, index);
+        range.setEnd(text, index + 5);
+        const lines = new Set([...range.getClientRects()].map(({ top }) => Math.round(top)));
+        return lines.size > 1 && !text.parentElement.closest(".crm-explorer") ? [excerpt(text)] : [];
+      }),
+    );
+  }
+
+  // A table that scrolls must say so, keep its first column in sight, and leave room for the others.
+  function confusingTables() {
+    return all(".wide-table > .wide-view")
+      .filter(overflows)
+      .filter((view) => {
+        view.scrollLeft = view.scrollWidth;
+        const first = edges(view.querySelector("tbody tr > *"));
+        view.scrollLeft = 0;
+        const cue = getComputedStyle(view.parentElement, "::after").content;
+        return !cue.includes("Scroll") || Math.abs(first.left - edges(view).left) > 1 || first.width > 0.6 * view.clientWidth;
+      })
+      .map(excerpt);
+  }
+
+  function glaringFigures() {
+    return all("img.crm-figure")
+      .filter((image) => {
+        brush.filter = getComputedStyle(image).filter;
+        brush.drawImage(image, 0, 0, 1, 1, 0, 0, 1, 1); // the corner, which is the figure's ground
+        brush.filter = "none";
+        return brush.getImageData(0, 0, 1, 1).data[1] > 64;
+      })
+      .map((image) => image.alt);
+  }
+
+  function lostOnPaper() {
+    const folded = [...article.querySelectorAll("details > :not(summary, script, style)")].filter((part) => !part.checkVisibility());
+    const cropped = all(".crm-panels svg:not([viewBox])").filter((svg) => svg.width.baseVal.value > edges(svg).width + 1);
+    const spilt = all("table, mjx-math, img, .crm-panels svg").filter(beyondThePage);
+    return [...folded, ...cropped, ...spilt, ...all("pre").filter(overflows)].map(excerpt);
+  }
+
+  const questions = { rawMaths, unreadableInTheDark, sidewaysScroll, overflowingBoxes, lostEquationNumbers, wrappedCode,
+    importsOnShow, brokenEstimates, confusingTables, glaringFigures, lostOnPaper };
+  return questions[question]();
 }

@@ -11,6 +11,9 @@ from run import ROOT, SiteHandler
 CHAPTERS = [f"chapters/{path.stem}" for path in sorted(ROOT.glob("chapters/*.ipynb"))]
 PAGES = ["chapters/intro", *CHAPTERS, *(f"docs/{path.stem}" for path in sorted(ROOT.glob("docs/*.md")))]
 SUB_PATH = "/some/book/"
+LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 360, "height": 740}
+PAPER = {"width": 703, "height": 1000}  # A4, less the margins in print.css
+PROBES = Path(__file__).with_name("probes.js").read_text(encoding="utf-8")
 
 
 def unavailable(reason):
@@ -58,7 +61,7 @@ class Visit:
 
     def __init__(self, browser, base, **options):
         self.base, self.failures, self.outside, self.responses = base, [], [], []
-        self.context = browser.new_context(**{"viewport": {"width": 1280, "height": 900}} | options)
+        self.context = browser.new_context(**{"viewport": LAPTOP} | options)
         self.context.set_default_timeout(120_000)
         self.context.on("request", self._note_request)
         self.context.on("response", lambda response: self.responses.append(response))

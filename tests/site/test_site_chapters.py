@@ -1,15 +1,25 @@
 """What a reader can do with a chapter's page."""
 
+import re
+
 import pytest
-from site_support import CHAPTERS
+from playwright.sync_api import expect
+from site_support import CHAPTERS, PHONE
 
 from run import ROOT
+
+FOLDED = """[...document.querySelectorAll("article details > :is(p, div)")]
+    .filter((part) => !part.checkVisibility()).length"""
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS)
 def test_with_scripts_off_pictures_solutions_and_the_download_remain(visit, chapter):
     with visit(java_script_enabled=False) as opened:
         page = opened.open(chapter)
+        page.emulate_media(media="print")
+        assert page.evaluate(FOLDED) == 0
+        page.emulate_media(media="screen")
+
         solutions = page.locator("details.solution")
         original = (ROOT / f"{chapter}.ipynb").read_bytes()
         assert solutions.count() == original.count(b'"#### Solution"')
@@ -17,6 +27,13 @@ def test_with_scripts_off_pictures_solutions_and_the_download_remain(visit, chap
             assert solution.inner_text().strip() == "Solution"
             solution.locator("> summary").press("Enter")
             assert solution.inner_text().strip() != "Solution"
+
+        questions = page.locator(".question")
+        assert questions.count() == len(re.findall(rb'"\*\*Question \d', original))
+        for answer in questions.first.locator(".answer").all():
+            assert answer.inner_text() == answer.locator("summary").inner_text()
+            answer.locator("summary").press("Enter")
+            assert re.match(r"(Yes|No)\.\s\S", answer.locator("p").first.inner_text())
 
         for explorer in page.locator(".crm-explorer").all():
             still = explorer.locator("img")
@@ -26,7 +43,8 @@ def test_with_scripts_off_pictures_solutions_and_the_download_remain(visit, chap
         with page.expect_download() as download:
             page.get_by_role("link", name="Download the notebook").press("Enter")
         assert download.value.suggested_filename.endswith(".ipynb")
-        assert download.value.path().read_bytes() == original
+        assert download.value.path().read_bytes() == (ROOT / "_build/executed" / download.value.suggested_filename).read_bytes()
+        assert b"image/png" in download.value.path().read_bytes()
 
 
 def test_the_front_door_leads_to_the_introduction(visit):
@@ -35,9 +53,35 @@ def test_the_front_door_leads_to_the_introduction(visit):
         opened.page.wait_for_url("**/chapters/intro.html")
         assert opened.page.locator("article h1").first.is_visible()
 
+        explorer = opened.page.locator(".crm-explorer").first
+        for part in ("input, select", ".crm-panels"):
+            expect(explorer.locator(part).first).to_be_in_viewport()
+        assert opened.page.get_by_role("button", name="Search").count() == 1
+        assert opened.page.locator(".bd-header-article").bounding_box()["y"] == 0
+
 
 def test_search_finds_a_chapter(visit):
     with visit() as opened:
-        opened.page.goto(f"{opened.base}search.html?q=theorem")
-        opened.page.locator("#search-results a[href*='chapters/']").first.wait_for()
+        for word in ("theorem", "LOLE", "VoLL"):
+            opened.page.goto(f"{opened.base}search.html?q={word}")
+            opened.page.locator("#search-results a[href*='chapters/']").first.wait_for()
         assert opened.failures == []
+
+
+def test_both_menus_open_on_a_phone_and_lead_somewhere(visit):
+    with visit(viewport=PHONE, has_touch=True) as opened:
+        page = opened.open("docs/status")
+        page.locator(".primary-toggle").tap()
+        page.get_by_role("dialog").get_by_role("link", name="Bibliography").tap()
+        page.wait_for_url("**/docs/bibliography.html")
+        page.locator(".secondary-toggle").tap()
+        page.get_by_role("dialog").get_by_role("link", name="Contract theory").tap()
+        expect(page.get_by_role("heading", name="Contract theory")).to_be_in_viewport()
+        assert opened.failures == []
+
+
+def test_a_phone_shows_the_contract_in_the_main_table(visit):
+    with visit(viewport=PHONE, java_script_enabled=False) as opened:
+        table = opened.open("chapters/09_three_policies").locator("table.dataframe").first
+        column = table.get_by_role("columnheader", name="With a CRM").first.bounding_box()
+        assert column["x"] + column["width"] <= PHONE["width"]

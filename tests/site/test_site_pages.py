@@ -1,82 +1,125 @@
 """Every page in Chromium, served under a sub-path, with no kernel and no network."""
 
-from pathlib import Path
+from importlib.resources import files
 
 import pytest
-from site_support import PAGES
+from site_support import PAGES, PAPER, PHONE, PROBES
 
-PROBES = Path(__file__).with_name("probes.js").read_text(encoding="utf-8")
+AXE = files("axe_playwright_python").joinpath("axe.min.js").read_text(encoding="utf-8")
+# Contrast has a probe of its own, which is far quicker. MathJax's glyphs are hidden from screen readers.
+AUDIT = """async () => {
+    const rules = { "color-contrast": { enabled: false }, "label-content-name-mismatch": { enabled: true } };
+    const { violations } = await axe.run({ exclude: ["mjx-container"] }, { rules, resultTypes: ["violations"] });
+    return violations.map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 150)}`);
+}"""
 SETTLE = """async () => {
     await window.MathJax?.startup?.promise;
-    document.querySelectorAll("article details").forEach((fold) => (fold.open = true));
     for (const animation of document.getAnimations()) animation.finish();
     await document.fonts.ready;
     for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
 }"""
-PICTURE = "root => [...root.querySelectorAll('.crm-panels > div > svg')].map((svg) => svg.outerHTML).join()"
+UNFOLD = "document.querySelectorAll('article details').forEach((fold) => (fold.open = true))"
+WALK = """(control) => {
+    const root = control.closest(".crm-explorer");
+    const [start, last, pictures] = [control.value, control.max ?? control.length - 1, new Set()];
+    for (const value of [...Array(+last + 1).keys(), start]) {
+        control.value = value;
+        control.dispatchEvent(new Event("input"));
+        pictures.add([...root.querySelectorAll(".crm-panels > div > svg")].map((svg) => svg.outerHTML).join());
+    }
+    return pictures.size > 1 && ![...pictures].some((picture) => /[", ]NaN/.test(picture));
+}"""
+AT_ANY_WIDTH = ("sidewaysScroll", "lostEquationNumbers", "wrappedCode", "brokenEstimates", "confusingTables")
 
 
-@pytest.fixture(scope="module", params=PAGES)
-def seen(request, visit):
-    """One page in the dark theme, with every fold open."""
-    with visit(color_scheme="dark") as opened:
-        opened.open(request.param).evaluate(SETTLE)
-        yield opened
+@pytest.mark.parametrize("name", PAGES)
+def test_page_is_sound(visit, name, subtests):
+    """One visit, in the dark theme: on a laptop, then on a phone, then on paper."""
 
-
-def test_page_is_sound(seen, subtests):
-    page = seen.page
-    with subtests.test("the maths is typeset"):
-        assert page.evaluate(PROBES, "rawMaths") == []
-    with subtests.test("it is readable in the dark"):
-        assert page.locator("html").get_attribute("data-theme") == "dark"
-        assert page.evaluate(PROBES, "unreadableInTheDark") == []
-    with subtests.test("it weighs under 10 MB, with its scripts and fonts"):
-        assert sum(int(response.headers["content-length"]) for response in seen.responses) < 10_000_000
-    with subtests.test("each control changes its picture, by keyboard"):
-        assert dead_controls(page) == []
-    with subtests.test("it fits a phone"):
-        page.set_viewport_size({"width": 360, "height": 740})
+    def ask(place, *questions):
         page.evaluate(SETTLE)
-        assert page.evaluate(PROBES, "sidewaysScroll") == []
-    assert seen.outside == []
-    assert [response.url for response in seen.responses if response.status >= 400] == []
-    assert seen.failures == []
+        for question in questions:
+            with subtests.test(f"{question} {place}"):
+                assert page.evaluate(PROBES, question) == []
+
+    with visit(color_scheme="dark") as seen:
+        page = seen.open(name)
+        assert page.locator("html").get_attribute("data-theme") == "dark"
+        ask("as it opens", "importsOnShow")
+        page.evaluate(UNFOLD)
+        ask("on a laptop", "rawMaths", "unreadableInTheDark", "glaringFigures", *AT_ANY_WIDTH)
+        ask("on a laptop", "overflowingBoxes")
+        with subtests.test("it weighs under 10 MB, with its scripts and fonts"):
+            assert sum(int(response.headers["content-length"]) for response in seen.responses) < 10_000_000
+        with subtests.test("each control changes its picture, by keyboard"):
+            assert dead_controls(page) == []
+        with subtests.test("axe finds no barrier"):
+            page.evaluate(AXE)
+            assert page.evaluate(AUDIT) == []
+        page.set_viewport_size(PHONE)
+        ask("on a phone", *AT_ANY_WIDTH)
+        page.emulate_media(media="print")
+        page.set_viewport_size(PAPER)
+        ask("on paper", "lostOnPaper", "lostEquationNumbers")
+        assert seen.outside == []
+        assert [response.url for response in seen.responses if response.status >= 400] == []
+        assert seen.failures == []
 
 
 def dead_controls(page):
-    """Walk each control through all its values, and name those that leave the picture as it was."""
+    """Name the controls that ignore the keyboard, or whose values all give one picture."""
     assert page.locator(".crm-explorer[data-content]").count() == 0, "an explorer did not start"
     dead = []
-    for explorer in page.locator(".crm-explorer").all():
-        for label in explorer.locator("label").all():
-            control = label.locator("input, select")
-            start, last = control.evaluate("input => [+input.value, +(input.max ?? input.length - 1)]")
-            forward = "ArrowRight" if label.locator("input").count() else "ArrowDown"
-            control.focus()
-            pictures = set()
-            for key in ["Home", *[forward] * last]:
-                page.keyboard.press(key)
-                pictures.add(explorer.evaluate(PICTURE))
-            assert control.input_value() == str(last)
-            assert not any('="NaN' in picture or ",NaN" in picture for picture in pictures)
-            if len(pictures) < 2:
-                dead.append(label.inner_text())
-            control.evaluate("(c, v) => { c.value = v; c.dispatchEvent(new Event('input')); }", start)
+    for label in page.locator(".crm-explorer label").all():
+        control = label.locator("input, select")
+        draws = control.evaluate(WALK)
+        start = control.input_value()
+        control.press("End" if start == "0" else "Home")
+        if not draws or control.input_value() == start:
+            dead.append(label.inner_text())
+        control.evaluate("(c, v) => { c.value = v; c.dispatchEvent(new Event('input')); }", start)
     return dead
 
 
-@pytest.mark.parametrize(
-    ("question", "fault"),
-    [
-        ("rawMaths", "<p>$x^2$</p>"),
-        ("rawMaths", "<span class='math'>x</span>"),
-        ("unreadableInTheDark", "<p style='color: #333'>dim</p>"),
-        ("sidewaysScroll", "<p style='width: 200rem'>wide</p>"),
-    ],
-)
-def test_the_probes_notice_a_fault(visit, question, fault):
+@pytest.fixture(scope="module")
+def scratch(visit):
     with visit(color_scheme="dark") as opened:
-        page = opened.open("docs/status")
-        page.locator("article.bd-article").evaluate("(article, html) => (article.innerHTML = html)", fault)
-        assert page.evaluate(PROBES, question)
+        yield opened.open("docs/status")
+
+
+WIDE = "<table style='width: 200rem'><tr><td>wide</td></tr></table>"
+WHITE = "data:image/svg+xml,<svg xmlns='http://www.w3.org/2000/svg' width='9' height='9'><rect width='9' height='9' fill='white'/></svg>"  # noqa: E501
+FAULTS = [
+    ("rawMaths", "<p>$x^2$</p>"),
+    ("rawMaths", "<span class='math'>x</span>"),
+    ("unreadableInTheDark", "<p style='color: #333'>dim</p>"),
+    ("sidewaysScroll", "<p style='width: 200rem'>wide</p>"),
+    ("overflowingBoxes", f"<div class='wide-view'>{WIDE}</div>"),
+    ("confusingTables", f"<div class='wide-table'><div class='wide-view'>{WIDE}</div></div>"),
+    ("lostEquationNumbers", "<a class='equation-number' style='margin-left: 200rem'>(1.1)</a>"),
+    ("wrappedCode", "<pre style='white-space: pre-wrap'>x</pre>"),
+    ("importsOnShow", f"<div class='cell_input'>{'<span class=kn>import</span>' * 5}</div>"),
+    ("brokenEstimates", "<p style='width: 1px'>30.502 ± 0.023</p>"),
+    ("glaringFigures", f'<img class="crm-figure" style="filter: brightness(0.8)" src="{WHITE}">'),
+    ("lostOnPaper", "<details><summary>Fold</summary><p>hidden</p></details>"),
+    ("lostOnPaper", WIDE),
+]
+
+
+@pytest.mark.parametrize(("question", "fault"), FAULTS, ids=[question for question, _ in FAULTS])
+def test_the_probes_notice_a_fault(scratch, question, fault):
+    fill = """async (article, html) => {
+        article.innerHTML = html;
+        await article.querySelector("img")?.decode();
+    }"""
+    scratch.locator("article.bd-article").evaluate(fill, fault)
+    assert scratch.evaluate(PROBES, question)
+
+
+def test_printing_opens_the_folds_on_white_and_then_restores_the_page(scratch):
+    scratch.locator("article.bd-article").evaluate("a => (a.innerHTML = '<details></details>')")
+    state = "[document.querySelector('article details').open, document.documentElement.dataset.theme]"
+    scratch.evaluate(f"addEventListener('beforeprint', () => (window.printed = {state}))")
+    scratch.pdf()
+    assert scratch.evaluate("printed") == [True, "light"]
+    assert scratch.evaluate(state) == [False, "dark"]

@@ -8,8 +8,8 @@ if TYPE_CHECKING:
 
 def setup(app: "Sphinx") -> dict[str, bool]:
     """Sphinx's entry point. The imports wait until here so that `conventions` can be used without Sphinx."""
-    from booksite import lite, pages, status
+    from booksite import broken_links, notebooks, pages, status, terms, theme
 
-    for part in (pages, lite, status):
+    for part in (notebooks, terms, pages, theme, broken_links, status):
         part.connect(app)
     return {"parallel_read_safe": True}

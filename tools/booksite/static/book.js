@@ -1,0 +1,36 @@
+// Comforts only: every page can be read, answered and printed without this script.
+
+// A box with more to its right says so, and can be scrolled by keyboard.
+function markOverflow(view) {
+  const hidden = getComputedStyle(view).overflowX === "auto" ? view.scrollWidth - view.clientWidth : 0;
+  view.classList.toggle("scrolls", hidden > 1);
+  view.classList.toggle("has-more", hidden - view.scrollLeft > 1);
+  if (hidden > 1) view.tabIndex = 0;
+  else view.removeAttribute("tabindex");
+}
+
+const views = document.querySelectorAll(".wide-view, .highlight > pre, article p:has(span.math)");
+const sizes = new ResizeObserver((changes) =>
+  requestAnimationFrame(() => changes.forEach(({ target }) => markOverflow(target))),
+);
+for (const view of views) {
+  sizes.observe(view);
+  view.addEventListener("scroll", () => markOverflow(view), { passive: true });
+}
+addEventListener("load", async () => {
+  await window.MathJax?.startup?.promise;
+  await document.fonts.ready;
+  views.forEach(markOverflow);
+});
+
+// Paper is white, and has no folds.
+addEventListener("beforeprint", () => {
+  const { dataset } = document.documentElement;
+  const [theme, folded] = [dataset.theme, document.querySelectorAll("article details:not([open])")];
+  const printing = (on) => {
+    folded.forEach((fold) => (fold.open = on));
+    dataset.theme = on ? "light" : theme;
+  };
+  printing(true);
+  addEventListener("afterprint", () => printing(false), { once: true });
+});
