@@ -34,6 +34,8 @@ sphinx:
       use_download_button: false
       use_fullscreen_button: false
       back_to_top_button: false
+    mathjax3_config:
+      options: {menuOptions: {settings: {inTabOrder: false}}}  # or Tab would stop at every symbol
     myst_heading_anchors: 3
     myst_dmath_double_inline: true
     nb_merge_streams: true

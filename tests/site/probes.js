@@ -57,7 +57,7 @@
   const edges = (node) => node.getBoundingClientRect();
   const beyondThePage = (node) => edges(node).right > edges(article).right + 1;
 
-  const overflowingBoxes = () => all(".wide-view, .cell_input pre").filter(overflows).map(excerpt);
+  const overflowingBoxes = () => all(".wide-view, .cell > .cell_input pre").filter(overflows).map(excerpt);
   const lostEquationNumbers = () => all(".equation-number, mjx-labels").filter(beyondThePage).map(excerpt);
   const wrappedCode = () => all("pre").filter((code) => getComputedStyle(code).whiteSpace !== "pre").map(excerpt);
   const importsOnShow = () => all(".cell_input").filter((cell) => cell.querySelectorAll(".kn").length > 4).map(excerpt);

@@ -43,7 +43,10 @@ def test_with_scripts_off_pictures_solutions_and_the_download_remain(visit, chap
         with page.expect_download() as download:
             page.get_by_role("link", name="Download the notebook").press("Enter")
         assert download.value.suggested_filename.endswith(".ipynb")
-        assert download.value.path().read_bytes() == (ROOT / "_build/executed" / download.value.suggested_filename).read_bytes()
+        assert (
+            download.value.path().read_bytes()
+            == (ROOT / "_build/executed" / download.value.suggested_filename).read_bytes()
+        )
         assert b"image/png" in download.value.path().read_bytes()
 
 

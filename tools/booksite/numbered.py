@@ -12,7 +12,6 @@ TAG = re.compile(r"\\tag\{(\d+\.\d+)\}")
 EXHIBITS = {"Figure": ".crm-explorer, img.crm-figure", "Table": "table"}
 # What a chapter may caption: the outputs of its code, and tables in its prose.
 CANDIDATES = "div.output.text_html, section > .wide-table, .cell_output > .wide-table"
-CAPTIONS_REQUIRED = False
 
 Label = tuple[str, str]  # a kind and a number
 
@@ -26,7 +25,9 @@ def label(body: BeautifulSoup, chapter: int | None) -> list[str]:
     captions, uncaptioned = _captions(body)
     labels += captions
     faults += uncaptioned
-    faults += [f"two things are called {' '.join(name)}" for name, count in Counter(labels).items() if count > 1]
+    faults += [
+        f"two things are called {' '.join(name)}" for name, count in Counter(labels).items() if count > 1
+    ]
     faults += [f"{kind} {n} is in chapter {chapter}" for kind, n in labels if not n.startswith(f"{chapter}.")]
     for series in (*EXHIBITS, "Question"):
         numbers = [number for kind, number in labels if kind == series]
@@ -93,7 +94,7 @@ def _captions(body: BeautifulSoup) -> tuple[list[Label], list[str]]:
                 _join(pair[1], item, caption)
             else:
                 faults.append(f"the caption of {' '.join(caption)} follows no {caption[0].lower()}")
-    for kind, item in shown if CAPTIONS_REQUIRED else ():
+    for kind, item in shown:
         if not item.find_parent("details", class_="solution"):
             picture = item.find("img")
             hint = str(picture.get("alt")) if picture else words(item)

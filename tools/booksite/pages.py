@@ -9,6 +9,7 @@ from sphinx.application import Sphinx
 from sphinx.util.logging import getLogger
 
 from booksite import links, numbered, tables, terms
+from booksite.markup import element
 from booksite.mentions import chapter_number
 
 LOGGER = getLogger(__name__)
@@ -44,6 +45,9 @@ def finish_page(app: Sphinx, page: str, template: str, context: dict[str, Any], 
     body = BeautifulSoup(context["body"], "html.parser")
     if page == terms.INDEX:
         terms.fill_index(app, body)
+    if page == app.config.root_doc and context["extras"]:  # a phone keeps the menu's links out of sight
+        extras = [element("a", name, href=address) for name, address in context["extras"].items()]
+        body.select("h1, .borrowed")[-1].insert_after(element("p", *extras, class_="chapter-links"))
     for summary in body.select("summary[aria-label]"):
         del summary["aria-label"]  # it would hide the visible words from a screen reader
     tables.make_readable(body)

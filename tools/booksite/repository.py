@@ -8,7 +8,7 @@ from pathlib import Path
 # Only the host and the path are kept, so no user name or token in a remote reaches a page.
 PUBLIC_REMOTE = re.compile(
     r"(?:(?:https?|ssh|git)://)?(?:[^/]*@)?(?P<host>github\.com|gitlab\.com|codeberg\.org|bitbucket\.org)"
-    r"(?::\d+(?=/[^/]+/))?[:/](?P<path>[\w.-]+(?:/[\w.-]+)+?)(?:\.git)?/?"
+    r"(?::\d+(?=/[^/]+/))?[:/](?P<path>[\w.-]+(?:/[\w.-]+)+)/?"
 )
 
 
@@ -24,4 +24,4 @@ def repository_address(book: Path) -> str | None:
     except OSError:
         return None
     found = PUBLIC_REMOTE.fullmatch(remote.stdout.decode(errors="replace").strip())
-    return f"https://{found['host']}/{found['path']}" if found else None
+    return f"https://{found['host']}/{found['path'].removesuffix('.git')}" if found else None

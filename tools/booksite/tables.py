@@ -21,6 +21,8 @@ def make_readable(body: BeautifulSoup) -> None:
             text = words(cell)
             if not text:
                 cell.name = "td"  # a header with no words names nothing
+            elif cell.name == "th" and text == " ".join(map(words, cell.select(".math"))):
+                cell.insert(0, element("span", "Formula ", class_="visually-hidden"))
             elif not re.search(r"[^\W\d_]{3}", text) and re.search(r"\d|^[–—-]$", text):
                 add_class(cell, "figures")
             elif len(text) > SHORT_TEXT and cell.name == "td":

@@ -28,7 +28,9 @@ def collect(app: Sphinx, doctree: nodes.document) -> None:
     """Keep a page's terms with its metadata, which Sphinx renews whenever the page changes."""
     page = app.env.docname
     if page == GLOSSARY:
-        app.env.metadata[page]["terms"] = [_anchored(term, "glossary") for term in doctree.findall(nodes.term)]
+        app.env.metadata[page]["terms"] = [
+            _anchored(term, "glossary") for term in doctree.findall(nodes.term)
+        ]
     elif chapter := chapter_number(page):
         app.env.metadata[page]["terms"] = [*_defined(doctree, chapter), *_stated(doctree)]
 
@@ -72,7 +74,9 @@ def fill_index(app: Sphinx, body: BeautifulSoup) -> None:
             places[_key(term)].append(element("a", place, href=address))
     letters, index = element("p", class_="index-letters"), element("div", class_="subject-index")
     for letter, keys in groupby(sorted(names), lambda key: key[0].upper()):
-        lines = [element("li", names[key], *(x for link in places[key] for x in (", ", link))) for key in keys]
+        lines = [
+            element("li", names[key], *(x for link in places[key] for x in (", ", link))) for key in keys
+        ]
         letters.append(element("a", letter, href=f"#letter-{letter}"))
         index.extend([element("h2", letter, id=f"letter-{letter}"), element("ul", *lines)])
     body.select("section")[0].extend([letters, index])

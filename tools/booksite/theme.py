@@ -37,13 +37,18 @@ def configure(app: Sphinx, config: Config) -> None:
 
 
 def find_extras(app: Sphinx) -> None:
-    """Serve the downloads that this build has made, and tell the templates of them and of the repository."""
-    made, served = Path(app.srcdir, "_build", "downloads"), Path(app.outdir, "downloads")
-    downloads = {name: f"downloads/{file}" for file, name in DOWNLOADS.items() if (made / file).is_file()}
+    """Serve the downloads that this build has made, and link each page to them and to the repository."""
+    made = Path(app.srcdir, "_build", "downloads")
+    downloads = {name: file for file, name in DOWNLOADS.items() if (made / file).is_file()}
     if downloads:
-        shutil.copytree(made, served, dirs_exist_ok=True)
-    extras = {"downloads": downloads, "repository": repository_address(Path(app.srcdir))}
-    app.connect("html-page-context", lambda app, page, template, context, doctree: context.update(extras))
+        shutil.copytree(made, Path(app.outdir, "downloads"), dirs_exist_ok=True)
+    repository = repository_address(Path(app.srcdir))
+
+    def offer(app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object) -> None:
+        extras = {name: context["pathto"](f"downloads/{file}", True) for name, file in downloads.items()}
+        context["extras"] = extras | ({"Source repository": repository} if repository else {})
+
+    app.connect("html-page-context", offer, priority=400)
 
 
 def drop_unused_scripts(
