@@ -1,7 +1,8 @@
 """Figures, computed prose and the explorer widget of the book. Needs Matplotlib and IPython."""
 
 from crmlib.base.progress import progress
-from crmlib.display.explorer import Choice, Slider, explore
+from crmlib.display.controls import Choice, Slider
+from crmlib.display.explorer import explore
 from crmlib.display.layers import Band, Bars, HeatMap, Histogram, Line, Points, Rule
 from crmlib.display.output import claims, say, show
 from crmlib.display.plot import Plot

@@ -35,14 +35,15 @@ function roundValues({ low, high, log }, count) {
   return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, i) => (first + i) * step);
 }
 
+function numeral(value, digits) {
+  const extreme = value !== 0 && (Math.abs(value) >= 1e7 || Math.abs(value) < 1e-4);
+  const format = { maximumSignificantDigits: digits, notation: extreme ? "scientific" : "standard" };
+  return (value + 0).toLocaleString("en-GB", format).toLowerCase().replaceAll("-", "−");
+}
+
 function ticks(axis, count) {
   if (axis.categories.length) return axis.categories.map((text, i) => [axis.categories.length - 1 - i, text]);
-  return roundValues(axis, Math.max(count, 3)).map((value) => {
-    const extreme = value !== 0 && (Math.abs(value) >= 1e7 || Math.abs(value) < 1e-4);
-    const notation = extreme ? "scientific" : "standard";
-    const text = value.toLocaleString("en-GB", { maximumSignificantDigits: 8, notation });
-    return [value, text.toLowerCase().replaceAll("-", "−")];
-  });
+  return roundValues(axis, Math.max(count, 3)).map((value) => [value, numeral(value, 8)]);
 }
 
 function wrap(text, characters) {
@@ -88,7 +89,7 @@ function drawMark(mark, x, y, width, height) {
   const points = x.map((across, i) => `${across.toFixed(1)},${y[i]?.toFixed(1)}`).join(" ");
   if (mark.kind === "line")
     return shape("polyline", { ...pen, points, "stroke-width": 2, "stroke-linejoin": "round" });
-  if (mark.kind === "area") return shape("polygon", { points, fill: colour, "fill-opacity": 0.4 });
+  if (["area", "columns"].includes(mark.kind)) return shape("polygon", { points, fill: colour, "fill-opacity": 0.4 });
   if (mark.kind === "rule")
     return shape("path", { ...pen, "stroke-width": 1.5, d: x.length ? `M${x[0]},0V${height}` : `M0,${y[0]}H${width}` });
   const group = shape("g", { fill: colour });
@@ -103,14 +104,16 @@ function drawMark(mark, x, y, width, height) {
   return group;
 }
 
+function drawKey(mark, key = shape("svg", { width: 22, height: 12, "aria-hidden": true })) {
+  const samples = { line: [[0, 22], [6, 6]], rule: [[], [6]], points: [[11], [6]], boxes: [[4, 18], [0, 12]] };
+  const [x, y] = samples[mark.kind] ?? [[4, 18, 18, 4], [0, 0, 12, 12]];
+  return fill(key, {}, [drawMark({ ...mark, names: null }, x, y, 22, 12)]);
+}
+
 function drawLegend(marks) {
-  const samples = { line: [[0, 22], [6, 6]], rule: [[], [6]], points: [[11], [6]], boxes: [[4, 18], [0, 12]],
-    area: [[4, 18, 18, 4], [0, 0, 12, 12]] };
   const entries = new Map();
-  for (const mark of marks.filter((mark) => mark.label)) {
-    if (!entries.has(mark.label)) entries.set(mark.label, shape("svg", { width: 22, height: 12 }));
-    entries.get(mark.label).append(drawMark({ ...mark, names: null }, ...samples[mark.kind], 22, 12));
-  }
+  for (const mark of marks.filter((mark) => mark.label))
+    entries.set(mark.label, drawKey(mark, entries.get(mark.label)));
   return element("div", { class: "crm-legend" }, ...[...entries].map(([label, key]) => element("span", {}, key, label)));
 }
 
@@ -145,21 +148,23 @@ function drawPanel(panel, bytes, outerWidth, tall) {
     const first = top + up(value) - 6.5 * (lines.length - 1);
     frame.append(...lines.map((line, i) => write(line, left - 6, first + 13 * i, "end")));
   }
-  for (const mark of panel.marks) {
-    const [x, y] = [floats(mark.x).map(across), floats(mark.y).map(up)];
-    if (mark.kind === "cells") area.append(drawCells(x, y, bytes(mark.z), bytes(panel.palette), width, height));
+  const marks = panel.marks.map((mark) => ({ ...mark, x: floats(mark.x), y: floats(mark.y), z: mark.z && bytes(mark.z) }));
+  for (const mark of marks) {
+    const [x, y] = [mark.x.map(across), mark.y.map(up)];
+    if (mark.kind === "cells") area.append(drawCells(x, y, mark.z, bytes(panel.palette), width, height));
     else area.append(drawMark(mark, x, y, width, height));
   }
   frame.append(stroke(left, top, left, top + height, 0.7), stroke(left, top + height, left + width, top + height, 0.7));
 
   const title = element("div", { class: "crm-title" }, panel.title);
   const upLabel = element("div", { class: "crm-axis-label" }, panel.y.label && `↑ ${panel.y.label}`);
-  const parts = [title, drawLegend(panel.marks), upLabel, frame, ...drawRuler(panel.x, left, width, outerWidth)];
+  const plot = withReadout(frame, area, { ...panel, marks }, { across, up, left, top, width, height });
+  const parts = [title, drawLegend(panel.marks), upLabel, ...plot, ...drawRuler(panel.x, left, width, outerWidth)];
   if (panel.z) {
     const [strip, label] = drawRuler(panel.z, left, width, outerWidth, 20);
     const bar = bitmap(width, 12, bytes(panel.palette), (column) => (255 * column) / (width - 1));
     strip.append(fill(bar, { x: left, y: 8 }, []));
     parts.push(strip, label);
   }
-  return element("div", {}, ...parts);
+  return element("div", panel.z ? { "data-colours": panel.z.colour_map } : {}, ...parts);
 }

@@ -1,5 +1,31 @@
-// Replaces each explorer's still image by its controls and panels. Runs after drawing.js.
+// Replaces each explorer's still image by its controls and panels. Runs after drawing.js and readout.js.
 const PANEL_GAP = 12;
+const PLAY_MS = { whole: 6000, shortestStep: 60, longestStep: 600, calmStep: 1500 };
+
+// Runs a slider to its end, only ever at the reader's request, and in slow steps for one who wants less motion.
+function makePlayButton(input, update) {
+  const button = element("button", { type: "button", class: "crm-play" }, "Play");
+  let timer = null;
+  const pause = () => {
+    clearInterval(timer);
+    [timer, button.textContent] = [null, "Play"];
+  };
+  const step = () => {
+    input.value = input.value === input.max ? 0 : +input.value + 1;
+    if (input.value === input.max || !input.isConnected) pause();
+    update(timer !== null);
+  };
+  button.addEventListener("click", () => {
+    if (timer !== null) return pause();
+    const brisk = Math.min(PLAY_MS.longestStep, Math.max(PLAY_MS.shortestStep, PLAY_MS.whole / input.max));
+    timer = setInterval(step, matchMedia("(prefers-reduced-motion: reduce)").matches ? PLAY_MS.calmStep : brisk);
+    button.textContent = "Pause";
+    step();
+  });
+  input.addEventListener("input", pause);
+  button.dataset.lmSuppressShortcuts = true;
+  return button;
+}
 
 function makeControl(control, redraw) {
   const isSlider = control.kind === "slider";
@@ -14,23 +40,26 @@ function makeControl(control, redraw) {
   };
   input.value = control.start;
   input.dataset.lmSuppressShortcuts = true; // or JupyterLab takes the arrow keys for itself
-  input.addEventListener("input", () => {
+  const update = (playing) => {
     describe();
-    redraw();
-  });
+    redraw(playing);
+  };
+  input.addEventListener("input", () => update(false));
   describe();
-  return { input, label: element("label", {}, `${control.label}: `, reading, input) };
+  const row = element("div", {}, element("label", {}, `${control.label}: `, reading, input));
+  if (control.play) row.append(makePlayButton(input, update));
+  return { input, row };
 }
 
 function mount(root) {
   const content = JSON.parse(root.dataset.content);
   const bytes = (number) => Uint8Array.from(atob(content.arrays[number]), (letter) => letter.charCodeAt(0));
-  const panels = element("div", { class: "crm-panels", role: "img", "aria-label": content.alt });
-  const caption = element("div", { class: "crm-caption", "aria-live": "polite" });
+  const panels = element("div", { class: "crm-panels", role: "group", "aria-label": content.alt });
+  const caption = element("div", { class: "crm-caption" });
   const controls = content.controls.map((control) => makeControl(control, redraw));
   let width = 0;
 
-  function redraw() {
+  function redraw(playing) {
     const number = controls.reduce((sum, { input }, i) => sum * content.controls[i].texts.length + +input.value, 0);
     const frame = content.frames[number];
     const columns = frame.panels.length % 2 === 0 && width >= 600 ? 2 : 1;
@@ -38,11 +67,11 @@ function mount(root) {
     const tall = frame.panels.length > 2 ? 170 : Math.round(Math.min(300, Math.max(210, 0.62 * each)));
     panels.style.gridTemplateColumns = `repeat(${columns}, 1fr)`;
     panels.replaceChildren(...frame.panels.map((panel) => drawPanel(panel, bytes, each, tall)));
+    caption.ariaLive = playing ? "off" : "polite";
     caption.textContent = frame.caption;
   }
 
-  const bar = element("div", { class: "crm-controls" });
-  bar.append(...controls.map(({ label }) => label));
+  const bar = element("div", { class: "crm-controls" }, ...controls.map(({ row }) => row));
   root.replaceChildren(bar, panels, caption);
   root.removeAttribute("data-content");
   const fit = () => {

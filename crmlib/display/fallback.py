@@ -16,7 +16,7 @@ from crmlib.display.style import SETTINGS
 def fallback_image(panels: Sequence[tuple[Plot, dict[str, Axis]]], alt: str) -> tuple[str, str]:
     """The panels, one above another, as a base64 PNG and an HTML image."""
     with matplotlib.style.context([SETTINGS, {"text.parse_math": False}]):
-        figure = Figure(figsize=(7, 0.6 + 3 * len(panels)))
+        figure = Figure(figsize=(7, 0.6 + 3 * len(panels)), layout="tight")
         for row, (plot, axes) in enumerate(panels, start=1):
             _draw_panel(figure.add_subplot(len(panels), 1, row), plot, axes)
         return picture(figure, alt)
@@ -50,7 +50,7 @@ def _draw_mark(ax: Axes, mark: Mark) -> None:
     colour = "black" if mark.colour == "ink" else mark.colour
     if mark.kind == "line":
         ax.plot(x, y, "--" if mark.dashed else "-", color=colour, label=label)
-    elif mark.kind == "area":
+    elif mark.kind in ("area", "columns"):
         ax.fill(x, y, color=colour, alpha=0.35, label=label)
     elif mark.kind == "boxes":
         ax.barh(y[::2], x[1::2] - x[::2], y[1::2] - y[::2], x[::2], align="edge", color=colour, label=label)

@@ -80,7 +80,7 @@ class Histogram(Layer):
     ) -> None:
         tops = numbers(heights, f"the heights of {label!r}")
         sides = numbers(edges, f"the edges of {label!r}", (tops.size + 1,))
-        self.marks = [Mark("area", np.repeat(sides, 2), np.r_[0, np.repeat(tops, 2), 0], label, colour)]
+        self.marks = [Mark("columns", np.repeat(sides, 2), np.r_[0, np.repeat(tops, 2), 0], label, colour)]
 
 
 class Bars(Layer):

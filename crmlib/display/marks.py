@@ -13,9 +13,13 @@ Numbers = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Mark:
-    """One shape. `boxes` lists opposite corners in pairs; a `rule` has one x or one y; `cells` has `z`."""
+    """One shape.
 
-    kind: Literal["line", "area", "points", "boxes", "rule", "cells"]
+    `area` and `columns` are outlines, of a band and a histogram. `boxes` lists opposite corners in pairs.
+    A `rule` has one x or one y, and `cells` has `z`.
+    """
+
+    kind: Literal["line", "area", "columns", "points", "boxes", "rule", "cells"]
     x: Numbers
     y: Numbers
     label: str = ""

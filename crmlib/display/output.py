@@ -10,7 +10,9 @@ from contextlib import contextmanager
 
 import matplotlib.pyplot as plt
 from IPython.display import publish_display_data
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
 from crmlib.base.audience import is_build
 from crmlib.base.errors import InputError
@@ -22,18 +24,34 @@ STALE = "This paragraph was written for the book's settings and no longer holds.
 _held: list[list[dict[str, str]]] = []  # what each open `claims` block is waiting to display
 
 
-def picture(figure: Figure, alt: str) -> tuple[str, str]:
-    """A figure as a base64 PNG, and as an HTML image. It keeps a white ground, so dark pages can show it."""
+def check_alt(alt: str) -> None:
+    """Raise InputError unless `alt` is some text."""
     if not isinstance(alt, str) or not alt.strip():
         raise InputError("a figure needs alt text; say in a sentence what it shows")
+
+
+def picture(figure: Figure, alt: str) -> tuple[str, str]:
+    """A figure as a base64 PNG, and as an HTML image. It keeps a white ground, so dark pages can show it."""
+    check_alt(alt)
     stream = io.BytesIO()
-    figure.savefig(stream, format="png", dpi=SHARPNESS * PIXELS_PER_INCH, facecolor="white")
+    _pixels(figure).save(stream, format="png")
     png = base64.b64encode(stream.getvalue()).decode()
     width = round(figure.get_figwidth() * PIXELS_PER_INCH)
     return png, (
         f'<img class="crm-figure" alt="{html.escape(" ".join(alt.split()))}" width="{width}" '
         f'style="max-width:100%;height:auto" src="data:image/png;base64,{png}">'
     )
+
+
+def _pixels(figure: Figure) -> Image.Image:
+    """Draw once, with no transparency to encode. `savefig` would draw a figure that has a layout twice."""
+    canvas, dpi, ground = figure.canvas, figure.dpi, figure.get_facecolor()
+    try:
+        figure.set(dpi=SHARPNESS * PIXELS_PER_INCH, facecolor="white")
+        pixels, size = FigureCanvasAgg(figure).print_to_buffer()
+    finally:
+        figure.set(canvas=canvas, dpi=dpi, facecolor=ground)
+    return Image.frombytes("RGB", size, pixels, "raw", "RGBX")
 
 
 def show(figure: Figure, alt: str) -> None:

@@ -34,7 +34,7 @@ class Axis:
 class Plot:
     """Layers drawn in order on one pair of axes, whose labels should carry units.
 
-    The axes stay still as the controls move, wide enough for every setting, unless `rescale` is true.
+    The axes are wide enough for every setting computed so far, unless `rescale` is true.
     """
 
     def __init__(

@@ -1,18 +1,59 @@
 """The explorer's script, on a page of its own."""
 
+import io
+
 import numpy as np
 import pytest
+from PIL import Image
 
-from crmlib.display import Bars, Choice, HeatMap, Line, Plot, Points, Slider, explore
+from crmlib.display import Band, Bars, Choice, HeatMap, Histogram, Line, Plot, Points, Slider, explore
 
 MARKUP = "</script><b id='bold'>\"R&amp;D\" $x$</b>"
 
 
+@pytest.fixture(scope="module")
+def tab(browser):
+    with browser.new_page(has_touch=True) as opened:
+        yield opened
+
+
 @pytest.fixture
-def page(browser):
-    opened = browser.new_page()
-    yield opened
-    opened.close()
+def page(tab):
+    tab.goto("about:blank")  # Chromium sends no pointerleave to a document that was written over another
+    return tab
+
+
+@pytest.fixture(autouse=True)
+def no_still(monkeypatch):
+    """The script discards the still, which takes most of the time to make."""
+    monkeypatch.setattr("crmlib.display.precomputed.fallback_image", lambda *_: ("", ""))
+
+
+def show(page, *layers, **options):
+    """Open an explorer at these layers, on axes from 0 to 10."""
+
+    def draw(top):
+        limits = {"xlim": (0, 10), "ylim": (0, 10)}
+        shown = layers if top else [Line([0, 1], [0, 1]), *layers]
+        return Plot(*shown, xlabel="Time", ylabel="Size", **limits | options)
+
+    page.set_content(explore(draw, top=Choice("Which", {"a": True, "b": False}), alt="A.").html)
+
+
+def place(page, x, y):
+    """Where a point of those axes is on the screen."""
+    return page.locator(".crm-plot > svg").evaluate(
+        """({ x, y, width, height, parentNode }, [across, up]) => {
+            const { left, top } = parentNode.getBoundingClientRect();
+            return [left + x.baseVal.value + across * width.baseVal.value,
+                top + y.baseVal.value + (1 - up) * height.baseVal.value];
+        }""",
+        [x / 10, y / 10],
+    )
+
+
+def readout(page):
+    return " ".join(page.locator(".crm-readout").inner_text().split())
 
 
 def test_a_line_is_drawn_where_its_numbers_say(page):
@@ -61,7 +102,81 @@ def test_markup_in_any_label_is_shown_as_text(page):
         ]
 
     page.set_content(explore(draw, size=Choice(MARKUP, {MARKUP: 1, "other": 2}), alt=MARKUP).html)
+    page.locator(".crm-plot").first.hover()
+    assert page.locator(".crm-readout").first.text_content().count(MARKUP) == 3
     assert page.locator("#bold").count() == 0
     for selector in (".crm-caption", ".crm-title", ".crm-legend", "option"):
         assert page.locator(selector).first.text_content() == MARKUP
     assert page.locator(".crm-panels").get_attribute("aria-label") == MARKUP
+
+
+CURVES = [Line([1, 5, 9], [1, 2.5, 3], "low"), Line([1, 5, 9], [6, 7, 8], "high")]
+
+
+@pytest.mark.parametrize(
+    ("layers", "at", "expected"),
+    [
+        (CURVES, (5.5, 3), "Time 5 Size low 2.5 high 7"),
+        ([Band([1, 5, 9], [1, 2, 3], [4, 6, 8])], (8, 5), "Time 9 Size 3 to 8"),
+        ([Histogram([3, 7], [0, 4, 8])], (6, 2), "Time 4 to 8 Size 7"),
+        ([Points([2, 8], [3, 4], names=["one", "two"])], (7, 4), "Time 8 Size two 4"),
+        ([Bars(["top", "foot"], {"p": [1, 2], "q": [3, 4]}, total="sum")], (1, 2), "foot Time p 2 q 4 sum 6"),
+        ([HeatMap([0, 10], [0, 10], [[0, 30], [70, 100]], "Heat")], (9, 1), "Time 10 Size 0 Heat about 70"),
+        (
+            [HeatMap([0, 10], [0, 10], [[0, 3], [7, 9]], "Heat", limits=(0, 5))],
+            (9, 9),
+            "Time 10 Size 10 Heat 5 or more",
+        ),
+    ],
+)
+def test_hovering_reads_the_values_and_leaving_hides_them(page, layers, at, expected):
+    show(page, *layers)
+    page.mouse.move(*place(page, *at))
+    assert readout(page) == expected
+    page.mouse.move(2, 2)
+    assert readout(page) == ""
+
+
+def test_a_touch_and_the_arrow_keys_read_them_too(page):
+    show(page, *CURVES)
+    page.touchscreen.tap(*place(page, 1, 6))
+    assert readout(page) == "Time 1 Size low 1 high 6"
+    page.keyboard.press("ArrowRight")
+    assert readout(page) == "Time 5 Size low 2.5 high 7"
+    page.keyboard.press("Escape")
+    assert readout(page) == ""
+
+
+def test_a_diverging_map_is_not_white_on_a_dark_page(page):
+    show(page, HeatMap([0, 10], [0, 10], [[0, 0], [0, 0]], "z", limits=(-1, 1), diverging=True))
+    x, y = place(page, 5, 5)
+
+    def brightness():
+        patch = page.screenshot(clip={"x": x, "y": y, "width": 4, "height": 4})
+        return np.mean(Image.open(io.BytesIO(patch)).convert("L"))
+
+    assert brightness() > 200
+    page.evaluate("document.body.dataset.theme = 'dark'")
+    assert brightness() < 60
+
+
+def test_play_waits_to_be_asked_pauses_ends_and_is_slow_for_reduced_motion(browser):
+    def draw(t):
+        return [Plot(Line([0, 1], [0, t]), xlabel="x", ylabel="y"), str(t)]
+
+    with browser.new_page() as page:
+        page.clock.install(time=0)
+        page.clock.pause_at(3600)
+        page.set_content(explore(draw, t=Slider("Time", range(11), play=True), alt="A.").html)
+
+        def after(seconds, pressing=None):
+            if pressing:
+                page.get_by_role("button", name=pressing).press("Enter")
+            page.clock.run_for(1000 * seconds)
+            return int(page.locator(".crm-caption").inner_text())
+
+        assert after(5) == 0
+        assert after(2, "Play") == after(5, "Pause") == 4
+        assert after(20, "Play") == 10
+        page.emulate_media(reduced_motion="reduce")
+        assert after(2, "Play") == 1
