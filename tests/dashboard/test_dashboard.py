@@ -2,6 +2,7 @@
 
 import dataclasses
 import html
+import json
 import re
 import threading
 
@@ -9,12 +10,13 @@ import matplotlib.pyplot as plt
 import pytest
 
 import crmlib
-from crmlib.report import comparison
+from crmlib.report import comparison, estimates
 
 widgets = pytest.importorskip("ipywidgets")
 module = pytest.importorskip("crmlib.display.dashboard")
 
-SHORT = crmlib.Parameters(horizon=1)
+SELECTORS = (widgets.SelectionSlider, widgets.Dropdown)
+SHORT = crmlib.Parameters(horizon=0.25)
 GRID = crmlib.Grid(resolution=0.5, demand=(None, 95))
 
 
@@ -33,6 +35,21 @@ class User:
 
     def all(self, kind):
         return [widget for widget in descendants(self.board) if isinstance(widget, kind)]
+
+    def selector(self, label):
+        (found,) = (each for each in self.all(SELECTORS) if each.description.startswith(label))
+        return found
+
+    def row(self, label):
+        """The cells of a row of the table that is always shown."""
+        cells = re.search(f"<th>{re.escape(label)}.*?</tr>", html.unescape(self.page), re.DOTALL)[0]
+        return re.findall("<td>(.*?)</td>", cells)
+
+    @property
+    def chart(self):
+        (canvas,) = self.all(widgets.Output)
+        page = canvas.outputs[0]["data"]["text/html"]
+        return json.loads(html.unescape(re.search("data-content='(.*?)'", page)[1]))
 
     def solve(self, **typed):
         for name, text in typed.items():
@@ -57,11 +74,15 @@ def test_it_opens_with_every_parameter_and_its_unit_and_solves_nothing(monkeypat
     params = crmlib.Parameters(beta1=1 / 30, k=1e7)
     user = User(params)
     assert not calls and "<table" not in user.page
-    assert {name: float(user.boxes[name].value) for name in params.table().index} == dataclasses.asdict(
-        params
+    shown = {name: user.boxes[name].value for name in params.table().index}
+    assert {name: float(text) for name, text in shown.items()} == pytest.approx(
+        dataclasses.asdict(params), 1e-4
     )
+    assert shown["beta1"] == "0.033333" and shown["k"] == "10000000"
     for _, row in params.table().iterrows():
         assert f"{row['unit']}: {row['meaning']}" in user.page
+    user.solve()
+    assert calls[0][0] == params, "the digits that a box leaves out still count"
 
 
 def test_it_shows_the_study_for_what_was_typed(monkeypatch):
@@ -71,8 +92,10 @@ def test_it_shows_the_study_for_what_was_typed(monkeypatch):
     user.solve(sigma_c=" 0.15 ", seed="3", n_paths="40")
 
     study = crmlib.compare_policies(SHORT.replace(sigma_c=0.15), n_paths=40, seed=3, grid=GRID)
-    assert re.findall("<td>(.*?)</td>", user.page) == list(comparison(study).to_numpy().ravel())
-    assert re.search(r'<img [^>]*alt="[^"]+"[^>]*src="data:image/png;base64,', user.page)
+    table, folded = comparison(study), user.page.partition("<details>")[2]
+    assert re.findall("<td>(.*?)</td>", folded) == list(table.to_numpy().ravel())
+    assert user.row("Consumer's bill") == list(table.loc["Total payment (€/MWh)"])[:2]
+    assert user.chart["alt"] and len(user.chart["frames"][0]["panels"]) == 2
     assert "Error:" not in user.page and "Warning:" not in user.page
     assert len(shares) > 2 and shares == sorted(shares) and shares[-1] == 1
     assert plt.get_fignums() == figures
@@ -143,3 +166,52 @@ def test_a_truncation_warning_stands_beside_the_results():
 def test_it_refuses_anything_but_parameters():
     with pytest.raises(crmlib.InputError, match="params must be a Parameters"):
         module.dashboard({"sigma_c": 0.2})
+
+
+def test_a_slider_and_its_box_follow_each_other():
+    user = User()
+    slider, box = user.selector("Volatility of capacity"), user.boxes["sigma_c"]
+    slider.index += 1
+    assert box.value == "0.11"
+    for typed in ("0.137", "0,2", "nan"):
+        box.value = typed
+        assert slider.label == "0.137" and box.value == typed
+    user.buttons["Reset"].click()
+    assert slider.value == SHORT.sigma_c
+
+
+def test_the_previous_run_outlasts_an_error_and_a_second_press():
+    user = User()
+    user.solve()
+    first = user.row("Margin")
+    assert len(first) == 2
+    user.solve(capacity0="-1")
+    user.solve(capacity0="80")
+    user.solve()
+    assert user.row("Margin")[2:] == first != user.row("Margin")[:2]
+    assert "Changed: capacity0 from 90 to 80." in user.page
+    for panel in user.chart["frames"][0]["panels"]:
+        assert panel["marks"][-1]["label"] == "Previous run"
+
+
+def test_a_design_is_solved_with_the_terms_and_the_firms_chosen():
+    user = User()
+    user.selector("Design").value = "Strategic reserve"
+    user.selector("Reserve").value = "5"
+    user.solve()
+    params, design = SHORT, crmlib.designs.StrategicReserve(5)
+    outcome = crmlib.evaluate_design(params, design, n_paths=50, grid=GRID)
+    assert (
+        user.row("Consumer's bill")[1] == estimates(outcome.simulation.summary())["Consumer's bill (€/MWh)"]
+    )
+
+
+def test_the_menu_offers_every_built_in_design(monkeypatch):
+    asked = []
+    monkeypatch.setattr(module, "evaluate_design", lambda _, design, *given, **__: asked.append(type(design)))
+    user = User()
+    for name in user.selector("Design").options[1:]:
+        user.selector("Design").value = name
+        user.solve()
+    offered = {kind.__name__ for kind in asked} - {"NoneType"}
+    assert offered == set(crmlib.designs.__all__) - {"PER_MWH", "Design", "Market"}
