@@ -1,11 +1,15 @@
 """Monte Carlo figures as text, with only the digits that their standard errors support."""
 
 import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from crmlib.simulation.indicators import INDICATORS, PERCENTAGES, POLICIES
-from crmlib.studies.policies import Study
+
+if TYPE_CHECKING:
+    from crmlib.simulation.scenarios import Simulation
 
 MAX_DECIMALS = 3
 
@@ -18,7 +22,7 @@ def estimate(mean: float, se: float) -> str:
     >>> estimate(12.3321, 0.189), estimate(6164.05, 21.7), estimate(1.747, 0.093), estimate(17.6, 0)
     ('12.33 ± 0.19', '6,164 ± 22', '1.75 ± 0.09', '17.6')
     """
-    if se <= 1e-9 * abs(mean):
+    if se <= 1e-9 * abs(mean) or math.isnan(se):  # one scenario has no standard error
         return f"{round(mean, MAX_DECIMALS) + 0.0:,.6g}" if abs(mean) < 1e5 else f"{mean:,.0f}"
     # One digit of the error, or two when the first is 1 or 2.
     decimals = min(-math.floor(math.log10(se / 3)), MAX_DECIMALS)
@@ -40,7 +44,7 @@ def estimates(table: pd.DataFrame) -> pd.Series:
     return pd.Series(list(map(estimate, means, table["se"])), index=table.index.map(label).rename(None))
 
 
-def comparison(study: Study) -> pd.DataFrame:
+def comparison(study: Mapping[str, "Simulation"]) -> pd.DataFrame:
     """Every indicator and percentage of a study as text, one column a policy."""
     columns = {
         label(name): pd.concat([estimates(simulation.summary()), estimates(simulation.percentages())])

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +20,11 @@ from crmlib.model.variants import Variant
 from crmlib.pde import Table
 from crmlib.solving.consumer import ConsumerSolution
 from crmlib.solving.grid import Grid, make_grid
+from crmlib.solving.plots import plot_contract
 from crmlib.solving.producer import ProducerSolution
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # Like the paper's lower bound on effort, this only keeps capacity positive.
 MAX_DISMANTLED_PER_STEP = 0.1
@@ -71,6 +76,10 @@ class Contract:
     def build_rate(self, t: ArrayLike, capacity: ArrayLike, demand: ArrayLike) -> Array:
         """The recommended effort, in GW a year. The paper's α is this over capacity."""
         return self.consumer.build_rate(t, capacity, demand)
+
+    def plot(self, times: ArrayLike | None = None, capacity: tuple[float, float] | None = None) -> "Figure":
+        """Both sensitivities and the build rate, at `times` in years, over a range of `capacity` in GW."""
+        return plot_contract(self, times, capacity)
 
     def payment(self, t: ArrayLike, capacity: ArrayLike, demand: ArrayLike, scheme: str = "exact") -> Array:
         """ξ in M€, from observed capacity and demand alone.

@@ -1,7 +1,9 @@
 """A solved HJB equation, read in the units that users think in."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,9 +13,13 @@ from crmlib.base.checks import check_state
 from crmlib.base.truncation import warn_of
 from crmlib.model.parameters import Parameters
 from crmlib.pde import Field, Mesh, Table
-from crmlib.solving.accuracy import solve
+from crmlib.solving.accuracy import Answer, solve
 from crmlib.solving.grid import Grid, check_size
+from crmlib.solving.plots import plot_solution
 from crmlib.solving.problem import Problem
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -50,9 +56,11 @@ class Solution:
         The text of the TruncationWarning, if the value depends on where the grid ends.
     """
 
-    def __init__(self, problem: Problem, grid: Grid, mesh: Mesh | None = None) -> None:
+    def __init__(
+        self, problem: Problem, grid: Grid, mesh: Mesh | None = None, answers: Sequence[Answer] = ()
+    ) -> None:
         self.problem, self.grid, self.model = problem, grid, problem.model
-        self.answers = solve(problem, grid, mesh)
+        self.answers = tuple(answers) or solve(problem, grid, mesh)  # a saved study brings its own
         self.field = self.answers[0].field
         self.params: Parameters = problem.model.params
         self.initial_value = self.answers[0].start
@@ -81,6 +89,13 @@ class Solution:
         """GW built a year. A negative rate dismantles."""
         t, x, y = self._locate(t, capacity, demand)
         return self.rate_for(self.marginal_value(t, x, y), x)[()]
+
+    def plot(self, times: ArrayLike | None = None, capacity: tuple[float, float] | None = None) -> "Figure":
+        """The value and the build rate against capacity, at the usual demand.
+
+        `times` are in years, and `capacity` is the range to show, in GW.
+        """
+        return plot_solution(self, times, capacity)
 
     def error(self) -> SolutionError:
         """Estimate the error at the start by solving again on cells half the size."""
@@ -111,7 +126,8 @@ class Solution:
             _, capacities, demands = self.nodes
             warn_of(
                 f"some states lie outside the grid (capacity {capacities[0]:.4g} to {capacities[-1]:.4g} GW, "
-                f"demand {demands[0]:.4g} to {demands[-1]:.4g} GW) and were read at its edge; give a wider Grid"
+                f"demand {demands[0]:.4g} to {demands[-1]:.4g} GW) and were read at its edge; "
+                "give a wider Grid"
             )
 
     @cached_property

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -16,6 +17,10 @@ from crmlib.solving.consumer import ConsumerSolution
 from crmlib.solving.contract import Contract
 from crmlib.solving.grid import Grid, make_grid
 from crmlib.solving.producer import ProducerSolution
+from crmlib.studies.plots import plot_study
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,6 +60,13 @@ class Study(Mapping[str, Simulation]):
     def percentages(self) -> pd.DataFrame:
         """One row a percentage. The columns are (policy, statistic), with `percent` and `se`."""
         return _side_by_side({name: simulation.percentages() for name, simulation in self.items()})
+
+    def plot(self, scenario: int | None = None) -> "Figure":
+        """One scenario under each policy, then shortage and payments over all of them.
+
+        If left out, `scenario` is the most severe under the contract.
+        """
+        return plot_study(self, self["with_crm"].most_severe if scenario is None else scenario)
 
 
 def _side_by_side(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
