@@ -6,12 +6,28 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from crmlib.simulation.indicators import INDICATORS, PERCENTAGES, POLICIES
+from crmlib.base.errors import InputError
+from crmlib.base.sheets import TextFrame, number
+from crmlib.simulation.indicators import INDICATORS, PERCENTAGES, POLICIES, percentages, summarise
+from crmlib.simulation.sampling import Sampling
 
 if TYPE_CHECKING:
     from crmlib.simulation.scenarios import Simulation
 
+__all__ = ["comparison", "designs", "estimate", "estimates", "label"]
+
 MAX_DECIMALS = 3
+SCORES = {
+    "shortage_hours": "Shortage (h/yr)",
+    "unserved_energy": "Unserved energy (GWh/yr)",
+    "bill": "Consumer's bill (€/MWh)",
+    "bill_tail": "Bill in the dearest 5% (€/MWh)",
+    "producer_risk": "Producer's risk (€/MWh)",
+    "lump_sum": "Lump sum (M€)",
+    "expected_loss": "Expected loss (M€)",
+    "certainty_equivalent_loss": "Certainty-equivalent loss (M€)",
+    "depends_on_grid": "That loss depends on the grid",
+}
 
 
 def estimate(mean: float, se: float) -> str:
@@ -44,10 +60,41 @@ def estimates(table: pd.DataFrame) -> pd.Series:
     return pd.Series(list(map(estimate, means, table["se"])), index=table.index.map(label).rename(None))
 
 
+def column(scenarios: pd.DataFrame) -> pd.Series:
+    """Every indicator and percentage of some scenarios, as text. One scenario has only its indicators."""
+    if len(scenarios) == 1:
+        return estimates(pd.DataFrame({"mean": scenarios.iloc[0], "se": 0.0}))
+    return pd.concat([estimates(summarise(scenarios)), estimates(percentages(scenarios))])
+
+
 def comparison(study: Mapping[str, "Simulation"]) -> pd.DataFrame:
     """Every indicator and percentage of a study as text, one column a policy."""
-    columns = {
-        label(name): pd.concat([estimates(simulation.summary()), estimates(simulation.percentages())])
-        for name, simulation in study.items()
-    }
-    return pd.DataFrame(columns)
+    return pd.DataFrame({label(name): column(simulation.scenarios) for name, simulation in study.items()})
+
+
+def designs(scores: pd.DataFrame) -> pd.DataFrame:
+    """The frame of `compare_designs` as text with units, one column a design. It prints whole."""
+    if not isinstance(scores, pd.DataFrame) or not SCORES.keys() & set(scores.columns):
+        raise InputError("scores must be the frame that crmlib.compare_designs returns, one row a design")
+    rows = {words: _score(scores, name) for name, words in SCORES.items() if name in scores}
+    return TextFrame(list(rows.values()), index=list(rows), columns=scores.index.rename(None))
+
+
+def _score(scores: pd.DataFrame, name: str) -> list[str]:
+    if name == "depends_on_grid":
+        return ["yes" if flag else "no" for flag in scores[name]]
+    if f"{name}_se" in scores:
+        return list(map(estimate, scores[name], scores[f"{name}_se"]))
+    return [number(round(value, MAX_DECIMALS), 3) for value in scores[name]]
+
+
+def sample(sampling: Sampling) -> str:
+    """Which scenarios were drawn, in words."""
+    count = f"{sampling.n_paths:,} scenario{'s' if sampling.n_paths > 1 else ''}"
+    return f"{count}, seed {sampling.seed}, {sampling.scheme} steps"
+
+
+def legend(sampling: Sampling) -> str:
+    if sampling.n_paths == 1:
+        return "One scenario gives no standard errors."
+    return "Each figure is a mean ± its standard error."

@@ -9,24 +9,26 @@ import pandas as pd
 
 from crmlib.base.checks import check_count
 from crmlib.base.errors import SolverError
+from crmlib.base.sheets import Readable, Sheet
 from crmlib.base.truncation import warn_of
 from crmlib.model.designs import Design
 from crmlib.model.formulas import make_model
 from crmlib.model.parameters import Parameters
 from crmlib.model.variants import Variant
-from crmlib.simulation import indicators
+from crmlib.simulation import indicators, report
 from crmlib.simulation.accounts import accruals, integrate
 from crmlib.simulation.indicators import Integrals
 from crmlib.simulation.paths import run
 from crmlib.simulation.policy import BuildRate, Policy, check_policy
 from crmlib.simulation.sampling import GROUP, Sampling
 from crmlib.solving.contract import Contract
+from crmlib.solving.sheets import warning
 from crmlib.solving.solution import Solution
 
 MAX_SHARE_OF_TIME_OUTSIDE = 1e-3
 
 
-class Simulation:
+class Simulation(Readable):
     """Scenarios under one policy.
 
     Attributes
@@ -60,8 +62,12 @@ class Simulation:
                 "the time simulated, and the policy was read at its edge; give a wider Grid"
             )
 
-    def __repr__(self) -> str:
-        return f"<{len(self.scenarios):,} scenarios, of which {self.left_grid:,} left the grid>"
+    def _sheet(self) -> Sheet:
+        return Sheet(
+            f"{report.sample(self.sampling)}; {self.left_grid:,} left the grid",
+            report.column(self.scenarios).to_frame("Mean"),
+            [report.legend(self.sampling), warning(self.truncation)],
+        )
 
     def summary(self) -> pd.DataFrame:
         """The `mean`, `sd` and `se` (standard error) of each indicator."""

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from crmlib.base.arrays import Array
 from crmlib.base.checks import Quantity, check_state, check_type
 from crmlib.base.errors import InputError
+from crmlib.base.sheets import Readable, Sheet
 from crmlib.base.truncation import warn_of
 from crmlib.model.flows import Flows
 from crmlib.model.formulas import make_model
@@ -22,6 +23,7 @@ from crmlib.solving.consumer import ConsumerSolution
 from crmlib.solving.grid import Grid, make_grid
 from crmlib.solving.plots import plot_contract
 from crmlib.solving.producer import ProducerSolution
+from crmlib.solving.sheets import contract_sheet
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,8 +45,8 @@ class Terms:
     rate: Array
 
 
-@dataclass(frozen=True, eq=False)
-class Contract:
+@dataclass(frozen=True, eq=False, repr=False)
+class Contract(Readable):
     """ξ = R + ∫ Z·dX − ∫ H dt.
 
     Attributes
@@ -61,6 +63,9 @@ class Contract:
     def __post_init__(self) -> None:
         check_type("consumer", self.consumer, ConsumerSolution, "crmlib.solve_consumer(params)")
         Quantity("M€").check("reservation", self.reservation)
+
+    def _sheet(self) -> Sheet:
+        return contract_sheet(self)
 
     @property
     def consumer_value(self) -> float:

@@ -1,7 +1,7 @@
 """Designs scored against the optimal contract, on equal terms and on common shocks."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import pandas as pd
@@ -9,6 +9,7 @@ import pandas as pd
 from crmlib.base.checks import check_type
 from crmlib.base.errors import InputError
 from crmlib.base.progress import progress
+from crmlib.base.sheets import Readable, Sheet
 from crmlib.base.truncation import warn_of
 from crmlib.model.designs import Design
 from crmlib.model.formulas import Model, make_model
@@ -23,6 +24,7 @@ from crmlib.solving.consumer import ConsumerSolution
 from crmlib.solving.contract import Contract
 from crmlib.solving.grid import Grid, make_grid
 from crmlib.solving.producer import ProducerSolution
+from crmlib.studies.sheets import outcome_sheet
 
 TAIL = 0.05
 BENCHMARKS = ("Optimal contract", "First best")
@@ -98,8 +100,8 @@ class Yardstick:
         return pd.Series(row, dtype=object)
 
 
-@dataclass(frozen=True, eq=False)
-class Outcome:
+@dataclass(frozen=True, eq=False, repr=False)
+class Outcome(Readable):
     """What a design leads to.
 
     Attributes
@@ -116,7 +118,10 @@ class Outcome:
     producer: ProducerSolution
     lump_sum: float
     simulation: Simulation
-    _yardstick: Yardstick = field(repr=False)
+    _yardstick: Yardstick
+
+    def _sheet(self) -> Sheet:
+        return outcome_sheet(self)
 
     @property
     def scenarios(self) -> pd.DataFrame:
@@ -175,6 +180,7 @@ def compare_designs(
         `certainty_equivalent_loss` against the optimal contract; `depends_on_grid` says that the grid's
         edges move the latter. If they move the producer's value, and so the lump sum and the bill, a
         TruncationWarning names the design. Each Monte Carlo figure's standard error ends in `_se`.
+        `crmlib.report.designs` makes it easy to read.
     """
     check_type("designs", designs, Mapping, "{'cap': crmlib.designs.PriceCap(cap=50)}")
     for name, design in designs.items():

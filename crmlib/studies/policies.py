@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from crmlib.base.sheets import Readable, Sheet
 from crmlib.base.truncation import warn_of
 from crmlib.model.formulas import make_model
 from crmlib.model.parameters import Parameters
@@ -18,13 +19,14 @@ from crmlib.solving.contract import Contract
 from crmlib.solving.grid import Grid, make_grid
 from crmlib.solving.producer import ProducerSolution
 from crmlib.studies.plots import plot_study
+from crmlib.studies.sheets import study_sheet
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Study(Mapping[str, Simulation]):
+class Study(Readable, Mapping[str, Simulation]):
     """The simulations `study["without_crm"]`, `study["with_crm"]` and `study["no_adjustment"]`.
 
     Attributes
@@ -50,8 +52,8 @@ class Study(Mapping[str, Simulation]):
     def __len__(self) -> int:
         return len(self._simulations)
 
-    def __repr__(self) -> str:
-        return f"<study of {len(self['with_crm'].scenarios):,} scenarios under {', '.join(self)}>"
+    def _sheet(self) -> Sheet:
+        return study_sheet(self)
 
     def summary(self) -> pd.DataFrame:
         """One row an indicator. The columns are (policy, statistic), with `mean`, `sd` and `se`."""

@@ -9,6 +9,7 @@ import numpy as np
 from crmlib.base.checks import Quantity, check_type
 from crmlib.base.errors import InputError
 from crmlib.base.progress import progress_bar
+from crmlib.base.sheets import Readable, Sheet
 from crmlib.model.designs import Design
 from crmlib.model.formulas import HOURS_PER_YEAR, make_model
 from crmlib.model.parameters import Parameters
@@ -18,6 +19,7 @@ from crmlib.solving.grid import LOWEST_RESOLUTION, Grid, make_grid
 from crmlib.solving.producer import ProducerSolution
 from crmlib.studies.mechanisms import at_reservation
 from crmlib.studies.search import Point, Search, Trial
+from crmlib.studies.sheets import tuning_sheet
 
 MAX_SETTINGS = 4
 SEARCH_RESOLUTION = 0.5
@@ -29,8 +31,8 @@ OBJECTIVES = {
 }
 
 
-@dataclass(frozen=True)
-class Tuning:
+@dataclass(frozen=True, repr=False)
+class Tuning(Readable):
     """The result of `tune_design`.
 
     Attributes
@@ -49,6 +51,8 @@ class Tuning:
         Settings that ended at a bound, so that wider bounds may do better.
     depends_on_grid
         Whether the grid's edges move `value`.
+    objective
+        What `value` measures.
     """
 
     design: Design
@@ -58,6 +62,10 @@ class Tuning:
     meets_standard: bool
     at_bounds: tuple[str, ...]
     depends_on_grid: bool
+    objective: str = ""
+
+    def _sheet(self) -> Sheet:
+        return tuning_sheet(self)
 
 
 def tune_design(
@@ -134,6 +142,7 @@ def tune_design(
         meets_standard=max_hours is None or hours <= max_hours,
         at_bounds=tuple(name for name, share in zip(bounds, point, strict=True) if not 0.002 < share < 0.998),
         depends_on_grid=bool(producer.truncation or doubt),
+        objective=objective,
     )
 
 
