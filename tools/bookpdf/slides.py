@@ -1,0 +1,54 @@
+"""The slides of one lecture. All that they show is cut from the executed chapters, as slides.toml says."""
+
+import json
+import re
+import tomllib
+from pathlib import Path
+
+from bookpdf.book import cover, executed_cells
+from bookpdf.pieces import Piece, pieces, within
+from bookpdf.typesetting import Page, write_pdf
+from booksite.conventions import HEADING
+
+PLAN = Path(__file__).with_name("slides.toml")
+DISPLAY = re.compile(r"\$\$.*?\$\$", re.DOTALL)
+
+
+def write_slides(root: Path, scratch: Path, target: Path, plan: Path = PLAN) -> None:
+    """Set each slide of the plan. A question is followed by a slide of its answers."""
+    body = []
+    for name, slides in tomllib.loads(plan.read_text(encoding="utf-8")).items():
+        chapter = pieces(executed_cells(root, name), scratch)
+        footer = json.dumps(chapter[0].text.partition("\n")[0].removeprefix("# "), ensure_ascii=False)
+        texts = []
+        for title, wanted in slides.items():
+            try:
+                picked = [pick(chapter, item) for item in wanted]
+            except LookupError as error:
+                raise ValueError(f"{plan.name} asks for {error.args[0]}, which {name} lacks") from None
+            shown = {title: "\n\n".join(piece.text for piece in picked)}
+            shown |= {f"{piece.name}: the answers": piece.answer for piece in picked if piece.answer}
+            texts += [
+                within(f"slide({footer}, {json.dumps(heading, ensure_ascii=False)})", text)
+                for heading, text in shown.items()
+            ]
+        body.append(Page(name).to_typst("".join(texts)))
+    write_pdf("slides.typ", "\n".join(body), cover(root), scratch, target)
+
+
+def pick(chapter: list[Piece], wanted: str) -> Piece:
+    """A numbered thing, an equation such as "(2.5)", or the prose of the section with that heading."""
+    for place, piece in enumerate(chapter):
+        if piece.name == wanted:
+            return piece
+        for display in DISPLAY.findall(piece.text):
+            if rf"\tag{{{wanted.strip('()')}}}" in display:
+                return Piece("Text", display)
+        heading, _, rest = piece.text.partition("\n")
+        if heading.lstrip("# ") == wanted and HEADING.match(heading):
+            for later in chapter[place + 1 :]:
+                if HEADING.match(later.text):
+                    break
+                rest += f"\n\n{later.text}" if later.kind == "Text" else ""
+            return Piece("Text", rest)
+    raise LookupError(wanted)
