@@ -83,6 +83,8 @@ def complaints(cell: Mapping) -> Iterator[str]:
         if output["output_type"] == "error":
             traceback = COLOUR_CODE.sub("", "\n".join(output["traceback"]))
             yield f"{describe(cell)} fails:\n{traceback or output['evalue']}"
+        elif (text := output.get("data", {}).get("text/plain", "")).startswith("Explorer failed"):
+            yield f"{describe(cell)} fails:\n{text}"  # a live explorer shows its error, and carries on
         elif output.get("name") == "stderr":
             lines = [line for line in output["text"].splitlines() if "building the font cache" not in line]
             if lines:
