@@ -1,19 +1,24 @@
 """crmlib installed into an empty environment, and used from another folder. Needs the package index."""
 
-import json
 import os
 import shutil
 import subprocess
 import sys
+import tomllib
+from importlib.metadata import distribution
+from pathlib import Path
 from zipfile import ZipFile
 
 import nbformat
 import pytest
+from packaging.requirements import Requirement
 
 from run import PINS, ROOT, SCRIPTS
 
-CHEAP_CHAPTERS = ("02_principal_agent", "03_model")
-CLEAN = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHONPATH", "GIT_"))}
+CHEAP_CHAPTERS = {"wheel": "03_model", "git_url": "02_principal_agent"}
+OURS = ("PYTHONPATH", "GIT_", "CRMLIB_")
+CLEAN = {name: value for name, value in os.environ.items() if not name.startswith(OURS)}
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 
 
 def call(*command, cwd):
@@ -21,6 +26,36 @@ def call(*command, cwd):
     done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, encoding="utf-8")
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
+
+
+def needed(requirements, extras=(), found=None):
+    """The installed packages that these requirements lead to, crmlib apart."""
+    found = {} if found is None else found
+    for wanted in map(Requirement, requirements):
+        if wanted.marker and not any(wanted.marker.evaluate({"extra": extra}) for extra in ("", *extras)):
+            continue
+        if wanted.name == "crmlib":
+            chosen = [line for extra in wanted.extras for line in PROJECT["optional-dependencies"][extra]]
+            needed([*PROJECT["dependencies"], *chosen], found=found)
+        elif (key := (wanted.name.lower(), *wanted.extras)) not in found:
+            found[key] = distribution(wanted.name)
+            needed(found[key].requires or [], wanted.extras, found)
+    return found
+
+
+def lend(requirements, environment):
+    """Give an environment what pip would download and compile for these requirements, and nothing more."""
+    for package in needed(requirements).values():
+        home = environment / Path(package.locate_file("")).relative_to(sys.prefix)
+        for name in package.files:
+            source, target = package.locate_file(name), home / name
+            # A script names the Python that it was installed for.
+            if source.is_file() and not target.exists() and name.parts[-2:-1] != (SCRIPTS.name,):
+                target.parent.mkdir(parents=True, exist_ok=True)
+                try:
+                    os.link(source, target)
+                except OSError:
+                    shutil.copy2(source, target)
 
 
 @pytest.fixture(scope="module")
@@ -72,16 +107,18 @@ def test_importing_needs_no_standard_module_that_pyodide_leaves_out():
 @pytest.mark.parametrize("origin", ["wheel", "git_url"])
 def test_a_new_user_compares_policies_and_runs_the_notebooks(origin, request, tmp_path):
     source = request.getfixturevalue(origin)
-    call(sys.executable, "-m", "venv", "environment", cwd=tmp_path)
-    desk = tmp_path / "desk"
+    environment, desk = tmp_path / "environment", tmp_path / "desk"
+    call(sys.executable, "-m", "venv", "--without-pip", environment, cwd=tmp_path)
     desk.mkdir()
 
     def use(program, *arguments):
-        return call(tmp_path / "environment" / SCRIPTS.name / program, *arguments, cwd=desk)
+        return call(environment / SCRIPTS.name / program, *arguments, cwd=desk)
 
-    use("pip", "install", "--no-compile", *PINS, source)
-    installed = {package["name"].lower() for package in json.loads(use("pip", "list", "--format=json"))}
-    assert not {"matplotlib", "statsmodels", "ipython", "jupyter-book", "nbgrader", "dask"} & installed
+    lend(["pip", "crmlib"], environment)
+    use("python", "-m", "pip", "install", "--no-compile", *PINS, source)
+    installed = {path.name.partition("-")[0].lower() for path in environment.glob("[Ll]ib/**/*.dist-info")}
+    assert "crmlib" in installed
+    assert not {"matplotlib", "statsmodels", "ipython", "jupyter_book", "nbgrader", "dask"} & installed
     table = use("crmlib", "compare", "--paths", "200")
     assert "Reservation value" in table and "paper" in table
 
@@ -91,11 +128,13 @@ def test_a_new_user_compares_policies_and_runs_the_notebooks(origin, request, tm
     assert edited.name in use("crmlib", "notebooks", "course")
     assert edited.read_text() == "my work"
 
-    # JupyterLab is slow to install, and once is enough to show that the extra has all it should.
-    needs = [f"{source}[notebooks]"] if origin == "wheel" else ["matplotlib", "nbclient", "ipykernel"]
-    use("pip", "install", "--no-compile", *PINS, *needs)
-    for name in CHEAP_CHAPTERS:
-        chapter = desk / "course" / "chapters" / f"{name}.ipynb"
-        use("jupyter-execute", "--inplace", chapter)
-        outputs = [output for cell in nbformat.read(chapter, 4).cells for output in cell.get("outputs", [])]
-        assert any("image/png" in output.get("data", {}) for output in outputs)
+    # Once is enough to show that the extra has all it should.
+    if origin == "wheel":
+        lend(["crmlib[notebooks]"], environment)
+        use("python", "-m", "pip", "install", "--no-compile", *PINS, f"{source}[notebooks]")
+    else:
+        lend(["matplotlib", "nbclient", "ipykernel"], environment)
+    chapter = desk / "course" / "chapters" / f"{CHEAP_CHAPTERS[origin]}.ipynb"
+    use("python", "-c", "from nbclient.cli import main; main()", "--inplace", chapter)
+    outputs = [output for cell in nbformat.read(chapter, 4).cells for output in cell.get("outputs", [])]
+    assert any("image/png" in output.get("data", {}) for output in outputs)

@@ -5,7 +5,7 @@ import re
 import nbformat
 import pytest
 
-from crmlib.cli import main
+from crmlib.commands.main import main
 from run import ROOT
 
 
