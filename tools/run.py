@@ -1,4 +1,4 @@
-"""Build, test, lint or serve the book. Needs only Python 3.11 or later: the rest goes into .venv."""
+"""Build, test or serve the book. Needs only Python 3.11 or later: the rest goes into .venv."""
 
 import argparse
 import functools
@@ -10,7 +10,7 @@ import sys
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
-from freshness import ENVIRONMENT, STAMP, fingerprint, holds, site_is_current
+from freshness import ENVIRONMENT, fingerprint, holds, site_is_current
 
 ROOT = Path(__file__).resolve().parents[1]
 SITE = ROOT / "_build" / "html"
@@ -21,7 +21,6 @@ OLDEST_PYTHON = (3, 11)
 # Some pinned versions have no wheels for a later Python or an Intel Mac, so there pip chooses.
 PINS_FIT = sys.version_info < (3, 15) and (sys.platform, platform.machine()) != ("darwin", "x86_64")
 PINS = [f"--constraint={ROOT / 'tools/constraints.txt'}"] if PINS_FIT else ["--prefer-binary"]
-BUILD = ("jupyter-book", "build", ".", "--warningiserror", "--keep-going")
 
 
 def call(*command: str) -> None:
@@ -33,7 +32,6 @@ def call(*command: str) -> None:
         "OMP_NUM_THREADS": "1",  # the matrices are too small to gain from threads
         "OPENBLAS_NUM_THREADS": "1",
     }
-    print("$", *command, flush=True)
     if status := subprocess.run(command, cwd=ROOT, env=environment).returncode:
         print(f"Stopped, because this failed: {' '.join(command)}", file=sys.stderr)
         sys.exit(status)
@@ -51,26 +49,26 @@ def install(extra: str) -> None:
     (VENV / f"{extra}.installed").write_text(state, encoding="utf-8")
 
 
-def book() -> None:
-    """Run every chapter and build the site from nothing. A failing cell or a warning fails the build."""
+def book(options: list[str]) -> None:
+    """Run the chapters that are out of date and build the site. A failing cell or a warning fails it."""
     install("book")
-    if SITE.parent.exists():
-        shutil.rmtree(SITE.parent)
-    sources = fingerprint(ROOT)
-    call(str(SCRIPTS / BUILD[0]), *BUILD[1:])
-    (ROOT / STAMP).write_text(sources, encoding="utf-8")
-    print(f"The book is built. Open {(SITE / 'index.html').as_uri()}")
-    print('"Run in your browser" needs a web server: python tools/run.py serve')
+    call(PYTHON, "tools/build_book.py", *options)
+
+
+def pdf(options: list[str]) -> None:
+    """Build the site, and with it the whole book as a PDF and the slides of a lecture."""
+    install("pdf")
+    call(PYTHON, "tools/build_book.py", "--pdf", *options)
 
 
 def test(options: list[str]) -> None:
     """Run all the tests, after building the site if it is out of date. Any further arguments go to pytest."""
     install("dev")
     if not options and not site_is_current(ROOT):
-        book()
-    # A notebook's cells must run in order in one process, which `loadscope` ensures.
-    workers = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadscope", "--durations=10"]
-    call(PYTHON, "-m", "pytest", *(options or workers))
+        book([])
+    # `loadscope` keeps a notebook's cells in one process, and conftest.py puts the longest files first.
+    workers = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadscope", "--no-loadscope-reorder"]
+    call(PYTHON, "-m", "pytest", *(options or [*workers, "--durations=10"]))
 
 
 def lint() -> None:
@@ -78,7 +76,28 @@ def lint() -> None:
     install("dev")
     call(PYTHON, "-m", "ruff", "check")
     call(PYTHON, "-m", "ruff", "format", "--check")
-    call(PYTHON, "-m", "mypy")
+    for system in ("linux", "win32"):
+        call(PYTHON, "-m", "mypy", f"--platform={system}", f"--cache-dir=.mypy_cache/{system}")
+
+
+def nudge(options: list[str]) -> None:
+    """Rerun chapters with the parameters nudged in their last places, and report what rounding decides."""
+    install("dev")
+    call(PYTHON, "tools/rerun.py", "nudge", *options)
+
+
+def vary(options: list[str]) -> None:
+    """Run chapters as a reader would after changing their parameters, and report the cells that fail."""
+    install("dev")
+    call(PYTHON, "tools/rerun.py", "vary", *options)
+
+
+def browser(options: list[str]) -> None:
+    """Run chapters in the browser's kernel, and report their failures and times."""
+    install("dev")
+    if not site_is_current(ROOT) and not {"-h", "--help"} & set(options):
+        book([])
+    call(PYTHON, "tools/in_browser.py", *options)
 
 
 class SiteHandler(SimpleHTTPRequestHandler):
@@ -112,18 +131,21 @@ def main() -> None:
         sys.exit(f"This needs Python 3.11 or later, but {sys.executable} is {sys.version.split()[0]}.")
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(dest="command", required=True)
-    for action in (book, test, lint, serve):
-        commands.add_parser(action.__name__, help=action.__doc__, description=action.__doc__)
+    # These hand their arguments to the program that does the work.
+    relays = {action.__name__: action for action in (book, pdf, test, nudge, vary, browser)}
+    for action in (*relays.values(), lint, serve):
+        name, purpose = action.__name__, action.__doc__
+        commands.add_parser(
+            name, help=purpose, description=purpose, add_help=name in ("test", "lint", "serve")
+        )
     commands.choices["serve"].add_argument("--port", type=int, default=8000, help="default: 8000")
     arguments, options = parser.parse_known_args()
-    if arguments.command == "test":
-        test(options)
+    if arguments.command in relays:
+        relays[arguments.command](options)
     elif options:
         parser.error(f"unrecognised arguments: {' '.join(options)}")
     elif arguments.command == "serve":
         serve(arguments.port)
-    elif arguments.command == "book":
-        book()
     else:
         lint()
 

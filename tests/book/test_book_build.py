@@ -1,55 +1,115 @@
-"""The book's real settings and build command, on a book of one cell."""
+"""The book's real settings and build, on a book of one cell."""
 
-import subprocess
-import sysconfig
-from pathlib import Path
+import shutil
 
 import nbformat
 import pytest
 import yaml
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+import build_book
+from build_book import BuildError, build
 from freshness import STAMP, fingerprint, site_is_current
-from run import BUILD, ROOT
+from run import ROOT
 from store_outputs import tidy
 
+PROSE = "from crmlib.display import say\nsay(f'**{6 * 7}** <i id=tag>')"
+FIGURE = "display({'image/png': 'AAAA'}, raw=True)"
 
-def build(folder, code, prose=""):
+
+@pytest.fixture(scope="module", autouse=True)
+def without_jupyterlite():
+    """The site's own tests open the real one."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(build_book, "fetch_wheels", lambda *_: None)
+        patch.setattr(build_book, "build_lite", lambda *_: None)
+        yield
+
+
+def write_book(folder, code, pages=()):
     config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
     config["sphinx"]["local_extensions"]["booksite"] = str(ROOT / "tools")
-    config["sphinx"]["config"]["build_lite"] = False
     (folder / "_config.yml").write_text(yaml.safe_dump(config))
-    (folder / "_toc.yml").write_text("format: jb-book\nroot: page\n")
-    draft = new_notebook(cells=[new_markdown_cell(f"# Title\n\n{prose}"), new_code_cell(code)])
-    nbformat.write(tidy(draft), folder / "page.ipynb")
-    command = [Path(sysconfig.get_path("scripts"), BUILD[0]), *BUILD[1:]]
-    return subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8", errors="replace")
+    toc = {"format": "jb-book", "root": "chapters/page"}
+    toc |= {"chapters": [{"file": f"docs/{name}"} for name in pages]} if pages else {}
+    (folder / "_toc.yml").write_text(yaml.safe_dump(toc))
+    shutil.rmtree(folder / "docs", ignore_errors=True)
+    for name in ("chapters", "docs"):
+        (folder / name).mkdir(exist_ok=True)
+    for name in pages:
+        (folder / f"docs/{name}.md").write_text(f"# Page\n\n{pages[name]}")
+    draft = new_notebook(cells=[new_markdown_cell("# Title"), new_code_cell(code)])
+    nbformat.write(tidy(draft), folder / "chapters/page.ipynb")
 
 
-def test_a_sound_book_builds_and_computed_prose_stays_text(tmp_path):
-    (tmp_path / ".pytest_cache").mkdir()
-    (tmp_path / ".pytest_cache" / "README.md").write_text("# No page of the book")
-    done = build(tmp_path, "from crmlib.display import say\nsay(f'**{6 * 7}** <i id=tag>')")
-    assert done.returncode == 0, done.stderr
-    page = (tmp_path / "_build/html/page.html").read_text(encoding="utf-8")
-    assert "<strong>42</strong>" in page
-    assert "<i id=tag>" not in page
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("book")
+    (folder / ".pytest_cache").mkdir()
+    (folder / ".pytest_cache" / "README.md").write_text("# No page of the book")
+    write_book(folder, PROSE, {"one": "[There](two.md#part)", "two": "## Part"})
+    build(folder)
+    return folder
+
+
+def page(book, name):
+    return (book / f"_build/html/{name}.html").read_text(encoding="utf-8")
+
+
+def test_a_sound_book_builds_and_computed_prose_stays_text(built):
+    assert "<strong>42</strong>" in page(built, "chapters/page")
+    assert "<i id=tag>" not in page(built, "chapters/page")
 
 
 @pytest.mark.parametrize(
-    ("code", "prose", "reason"),
+    ("code", "reason"),
     [
-        ("1 / 0", "", "CellExecutionError"),
-        ("import warnings\nwarnings.warn('careful')", "", "stderr"),
-        ("1", "[gone](gone.md)", "gone.md"),
-        ("import matplotlib.pyplot as plt\nplt.plot([1, 2])", "", "alt text"),
+        ("1 / 0", "ZeroDivisionError"),
+        ("import warnings\nwarnings.warn('careful')", "stderr"),
+        (FIGURE, "alt text"),
     ],
-    ids=["failing cell", "warning", "broken link", "no alt text"],
+    ids=["failing cell", "warning", "no alt text"],
 )
-def test_a_fault_fails_the_build(tmp_path, code, prose, reason):
-    done = build(tmp_path, code, prose)
-    assert done.returncode != 0
-    assert reason in done.stderr
+def test_a_fault_fails_the_build(tmp_path, capsys, code, reason):
+    write_book(tmp_path, code)
+    with pytest.raises(BuildError) as failure:
+        build(tmp_path)
+    assert reason in f"{failure.value} {capsys.readouterr().err}"
+    assert not site_is_current(tmp_path)
+
+
+def test_a_rebuild_reads_only_what_changed_yet_misses_nothing(built, capsys):
+    """One story, since each step needs the build before it."""
+
+    def fails_for(reason):
+        with pytest.raises(BuildError):
+            build(built)
+        return reason in capsys.readouterr().err and not site_is_current(built)
+
+    parsed = built / "_build/.doctrees/chapters/page.doctree"
+    before = parsed.stat().st_mtime_ns
+    (built / "docs/two.md").write_text("# Page\n\n## Part\n\nEdited")
+    build(built)
+    assert "Edited" in page(built, "docs/two")
+    assert "ran in" not in capsys.readouterr().out
+    assert parsed.stat().st_mtime_ns == before
+
+    (built / "docs/two.md").write_text("# Page\n\n```{unknown}\n```")
+    assert fails_for("one.md")  # its link is broken, though it has not changed
+    assert fails_for("unknown")  # Sphinx warns of this only when it reads the page
+
+    write_book(built, PROSE, {"one": "Mended"})
+    build(built)
+    assert site_is_current(built)
+    assert not (built / "_build/html/docs/two.html").exists()
+    assert "docs/two" not in (built / "_build/html/searchindex.js").read_text(encoding="utf-8")
+
+
+def test_a_link_to_a_missing_page_fails_the_build(built, capsys):
+    write_book(built, PROSE, {"one": "[gone](gone.md)"})
+    with pytest.raises(BuildError):
+        build(built)
+    assert "gone.md" in capsys.readouterr().err
 
 
 def test_a_site_is_current_until_a_source_changes(tmp_path):
