@@ -35,6 +35,7 @@ parts:
       - file: docs/numerics
       - file: docs/data-files
       - file: docs/calibration
+      - file: docs/datasets
       - file: docs/sweeps
       - file: docs/performance
       - file: docs/teaching
