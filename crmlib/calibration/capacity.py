@@ -14,7 +14,7 @@ LAGS = (1, 7, 30, 365)
 
 def volatility_by_lag(raw: pd.Series, adjusted: pd.Series, lag: int) -> dict[int, Estimate]:
     """`sigma_c` at `lag` and at the usual lags. For a random walk, as in the model, all would agree."""
-    found = {days: _volatility(raw, adjusted, days) for days in sorted({*LAGS, lag})}
+    found = {days: volatility(raw, adjusted, days) for days in sorted({*LAGS, lag})}
     if found[lag] is None:
         raise InputError(f"capacity has too few days {lag} apart; add more years, or pass a shorter lag=")
     return {days: estimate for days, estimate in found.items() if estimate is not None}
@@ -26,7 +26,8 @@ def daily_surprises(raw: pd.Series) -> Residuals:
     return Residuals(calendar.residuals.reindex(raw.index), calendar.freedom)
 
 
-def _volatility(raw: pd.Series, adjusted: pd.Series, lag: int) -> Estimate | None:
+def volatility(raw: pd.Series, adjusted: pd.Series, lag: int) -> Estimate | None:
+    """`sigma_c` from changes over `lag` days, or None if there are too few."""
     changes = log(raw).diff(lag).dropna()
     calendar = Calendar.fit(changes) if len(changes) else None
     # Changes that overlap share most of their shocks, so there are fewer independent ones than it seems.

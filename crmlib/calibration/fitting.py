@@ -1,6 +1,7 @@
 """From daily series to parameters."""
 
 import warnings
+from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Any
 
@@ -13,9 +14,11 @@ from crmlib.calibration.capacity import daily_surprises, volatility_by_lag
 from crmlib.calibration.demand import fit_demand
 from crmlib.calibration.diagnostics import diagnose
 from crmlib.calibration.estimates import Estimate
-from crmlib.calibration.inputs import check_shows_seasons, on_calendar
+from crmlib.calibration.inputs import check_shows_seasons, holiday_dates, on_calendar
 from crmlib.calibration.price import fit_price
 from crmlib.calibration.result import Calibration
+from crmlib.calibration.scaling import scaled_defaults
+from crmlib.calibration.screening import gross_errors
 from crmlib.calibration.seasons import YEAR, Calendar, Window, deseasonalise, log
 from crmlib.model.parameters import QUANTITIES, Parameters
 
@@ -30,6 +33,9 @@ def calibrate(
     base: Parameters | None = None,
     lag: int = DEFAULT_LAG,
     window: Window = "periodic",
+    holidays: Iterable[Any] | None = None,
+    screen: bool = True,
+    rescale: bool = False,
 ) -> Calibration:
     """Estimate the model's parameters from one value a day, by the paper's procedure.
 
@@ -48,6 +54,12 @@ def calibrate(
     window : "periodic" or an odd int
         STL's seasonal window, in cycles. The paper's is periodic: the same pattern every year. A short one,
         such as statsmodels' default of 7, lets the pattern drift and absorb most of the noise.
+    holidays : dates, or a Series of True and False by date
+        Days to leave out of demand. Their dips are foreseen, but would pass for shocks that fade overnight.
+    screen : bool
+        Whether to leave out, with a warning, gross errors in demand and capacity.
+    rescale : bool
+        Whether to scale the French defaults that depend on size to the size of this system.
 
     Returns
     -------
@@ -56,6 +68,9 @@ def calibrate(
     """
     base = Parameters() if base is None else base
     check_options(base, lag, window)
+    check_type("screen", screen, bool, "False")
+    check_type("rescale", rescale, bool, "True")
+    days_off = holiday_dates(holidays)
     given: dict[str, Any] = {"demand": demand, "capacity": capacity, "price": price}
     levels: dict[str, float] = {}
     remarks, cautions = [], []
@@ -68,16 +83,26 @@ def calibrate(
             "Price was not used: it is fitted to the margin, which needs capacity. Add a capacity series, "
             "or give a constant number of GW as capacity=."
         )
-    data, adjusted = {}, {}
+    data, errors = {}, {}
     for name, series in given.items():
         if series is not None or name == "demand":
             data[name], found = on_calendar(name, series)
             remarks += found
-            if name != "price":
-                check_shows_seasons(data[name])
-                adjusted[name] = deseasonalise(data[name], window)
+    # A holiday is no evidence on shocks, but its demand was real: it counts for the peak and for prices.
+    shocked = {name: data[name] for name in ("demand", "capacity") if name in data}
+    if holidays is not None:
+        off = data["demand"].index.isin(days_off)
+        shocked["demand"] = data["demand"].mask(off)
+        remarks.append(f"Holidays left out of the fit of demand: {off.sum():,}.")
+    for name, series in shocked.items():
+        errors[name] = gross_errors(series) if screen else series.iloc[:0]
+        wrong = series.index.isin(errors[name].index)
+        shocked[name], data[name] = series.mask(wrong), data[name].mask(wrong)
+        cautions += notes.on_errors(errors[name])
+        check_shows_seasons(shocked[name])
+    adjusted = {name: deseasonalise(series, window) for name, series in shocked.items()}
 
-    part = fit_demand(data["demand"], adjusted["demand"])
+    part = fit_demand(shocked["demand"], adjusted["demand"])
     estimates, residuals = dict(part.estimates), {"demand": part.residuals}
     by_lag: dict[int, Estimate] = {}
     if "capacity" in data:
@@ -94,15 +119,19 @@ def calibrate(
         remarks += notes.on_slope(estimates["beta1"])
 
     table = _table(estimates, "parameter")
-    params, corrected = (_parameters(base, table[column], levels) for column in ("estimate", "corrected"))
     fitted, french = {*estimates, *levels, "demand0"}, Parameters()
     defaults = tuple(n for n in QUANTITIES if n not in fitted and getattr(base, n) == getattr(french, n))
-    cautions += notes.on_size(params, defaults) + notes.on_shortfall(params)
+    params, corrected = (_parameters(base, table[column], levels) for column in ("estimate", "corrected"))
+    rescaled = tuple(scaled_defaults(params, defaults)) if rescale else ()
+    params, corrected = (each.replace(**scaled_defaults(each, rescaled)) for each in (params, corrected))
+    defaults = tuple(name for name in defaults if name not in rescaled)
+    cautions += notes.on_size(params, defaults, data["demand"])
+    cautions += notes.on_peak(data["demand"], min(params, corrected, key=lambda each: each.capacity0))
     for caution in cautions:
-        warnings.warn(caution, stacklevel=2)
+        warnings.warn(caution, notes.CalibrationWarning, stacklevel=2)
     residual_table = _side_by_side({name: found.series for name, found in residuals.items()})
     diagnostics = diagnose(residuals)
-    remarks += notes.on_trend(data["demand"]) + notes.on_bias(estimates)
+    remarks += notes.on_trend(shocked["demand"]) + notes.on_bias(estimates)
     remarks += notes.on_residuals(residual_table, diagnostics)
     return Calibration(
         parameters=params,
@@ -111,8 +140,10 @@ def calibrate(
         capacity_volatility=_table(by_lag, "lag_days"),
         diagnostics=diagnostics,
         defaults=defaults,
-        notes=(*cautions, *remarks, *notes.on_peak(data["demand"], params)),
-        season=Calendar.fit(log(data["demand"])).smooth_shape(),
+        rescaled=rescaled,
+        notes=(*cautions, *remarks),
+        gross_errors=pd.DataFrame(errors),
+        season=Calendar.fit(log(shocked["demand"])).smooth_shape(),
         window=window,
         data=_side_by_side(data),
         deseasonalised=_side_by_side(adjusted),

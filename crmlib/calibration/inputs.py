@@ -1,5 +1,8 @@
 """The user's series, checked and laid on a full calendar with NaN in the gaps."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -54,6 +57,22 @@ def _notes(name: str, values: pd.Series) -> list[str]:
             f"{not_positive.idxmax():%Y-%m-%d}. They have no logarithm, so they are {treatment}.{effect}"
         )
     return notes
+
+
+def holiday_dates(holidays: Iterable[Any] | None) -> pd.DatetimeIndex:
+    """Plain dates, from any collection of them or from a Series of True and False by date."""
+    if isinstance(holidays, pd.Series) and pd.api.types.is_bool_dtype(holidays):
+        holidays = holidays.index[holidays]
+    try:
+        given = pd.Index([] if holidays is None else list(holidays))
+        dates = None if pd.api.types.is_numeric_dtype(given) else pd.to_datetime(given, format="ISO8601")
+    except (TypeError, ValueError):
+        dates = None
+    if dates is None or dates.hasnans:
+        raise InputError(
+            "holidays must be dates, such as ['2024-12-25'], or a Series of True and False by date"
+        )
+    return dates.tz_localize(None).normalize()
 
 
 def check_shows_seasons(values: pd.Series) -> None:

@@ -4,30 +4,46 @@ import numpy as np
 import pandas as pd
 
 from crmlib.calibration.estimates import Estimate
+from crmlib.calibration.scaling import scaled_defaults, size_ratio
 from crmlib.calibration.seasons import YEAR, Calendar, log
 from crmlib.model.parameters import Parameters
 
-SIZE_DEPENDENT = ("capacity0", "beta1", "kappa2", "eta_a", "eta_p")
 SIZE_TOLERANCE = 1.2
 SIGNIFICANT = 0.01
 OUTLIER_SDS = 6
 TREND_SHARE = 0.2
+MAX_DATES_NAMED = 30
 
 
-def on_size(params: Parameters, defaults: tuple[str, ...]) -> list[str]:
-    """A caution when values that were chosen for a system of France's size are kept for another."""
-    french = Parameters()
-    ratio = params.demand_level / french.demand_level
-    kept = [name for name in SIZE_DEPENDENT if name in defaults]
-    if not kept or 1 / SIZE_TOLERANCE <= ratio <= SIZE_TOLERANCE:
+class CalibrationWarning(UserWarning):
+    """The fit was made, but look at this before you use it. The same words are among its `notes`."""
+
+
+def on_errors(errors: pd.Series) -> list[str]:
+    if errors.empty:
         return []
-    # Multiplying every GW and every M€ by `ratio` leaves prices and shortage hours as they were.
-    scaled = {name: getattr(french, name) * (ratio if name == "capacity0" else 1 / ratio) for name in kept}
+    named = [f"{date:%Y-%m-%d} ({value:.3g} GW)" for date, value in errors.iloc[:MAX_DATES_NAMED].items()]
+    if len(errors) > len(named):
+        named.append(f"and {len(errors) - len(named):,} more, listed in gross_errors")
     return [
-        f"Demand is about {params.demand_level:.3g} GW, against France's {french.demand_level:g}, but these "
-        f"are still French defaults: {', '.join(defaults)}. Set your own before solving. France scaled to "
-        f"this size would have {', '.join(f'{name} = {value:.3g}' for name, value in scaled.items())}."
+        f"Left out of {errors.name} as gross errors, far from the days around them: {', '.join(named)}. "
+        "If they are real, pass screen=False."
     ]
+
+
+def on_size(params: Parameters, defaults: tuple[str, ...], demand: pd.Series) -> list[str]:
+    """A caution when values that were chosen for a system of France's size are kept for another."""
+    scaled = scaled_defaults(params, defaults)
+    if not scaled or 1 / SIZE_TOLERANCE <= size_ratio(params) <= SIZE_TOLERANCE:
+        return []
+    caution = (
+        f"Demand is about {params.demand_level:.3g} GW, against France's {Parameters().demand_level:g}, but "
+        f"these are still French defaults: {', '.join(defaults)}. Set your own before solving, or pass "
+        f"rescale=True for {', '.join(f'{name} = {value:.3g}' for name, value in scaled.items())}."
+    )
+    if scaled.get("capacity0", np.inf) < demand.max():
+        caution += f" Rescaled, capacity would be below demand's peak of {demand.max():.1f} GW."
+    return [caution]
 
 
 def on_bias(estimates: dict[str, Estimate]) -> list[str]:
@@ -98,18 +114,18 @@ def on_residuals(residuals: pd.DataFrame, diagnostics: pd.DataFrame) -> list[str
 
 
 def on_peak(demand: pd.Series, params: Parameters) -> list[str]:
-    if not params.demand_level < params.capacity0 < demand.max():
-        return []
-    return [
-        f"Demand peaks at {demand.max():.3g} GW, above capacity0 = {params.capacity0:.3g} GW. The "
-        "deseasonalised model does not see seasonal peaks."
-    ]
-
-
-def on_shortfall(params: Parameters) -> list[str]:
-    if params.capacity0 > params.demand_level:
-        return []
-    return [
-        f"capacity0 = {params.capacity0:.3g} GW is below the usual demand of {params.demand_level:.3g} GW, "
-        "so the system would start in shortage. It should count all the capacity that is available."
-    ]
+    """A caution when the capacity that will be solved with would not have met the series' own demand."""
+    capacity = f"capacity0 = {params.capacity0:.1f} GW"
+    peak = f"peak of {demand.max():.1f} GW on {demand.idxmax():%Y-%m-%d}"
+    if params.capacity0 <= params.demand_level:
+        return [
+            f"{capacity} is below the usual demand of {params.demand_level:.1f} GW, let alone its {peak}, so "
+            "the system would start in shortage. It should count all the capacity that is available."
+        ]
+    if params.capacity0 < demand.max():
+        return [
+            f"{capacity} is below demand's {peak}, and below demand on {(demand > params.capacity0).sum():,} "
+            f"of {demand.count():,} days. The deseasonalised model does not see seasonal peaks: check that "
+            "capacity, and test your results with crmlib.variants.Season."
+        ]
+    return []

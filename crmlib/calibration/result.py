@@ -45,16 +45,20 @@ class Calibration:
         (over 14 days) and of normality.
     defaults : tuple of str
         The parameters that are still the French defaults.
+    rescaled : tuple of str
+        Those that are French, but scaled to this system by `rescale=True`.
     notes : tuple of str
-        What was done about gaps and about values at or below zero, and where the data depart from the model.
+        The warnings, what was done about gaps, and where the data depart from the model.
+    gross_errors : DataFrame
+        The values of demand and capacity that were left out as errors, by date.
     season : ndarray
         What the time of year adds to log demand: 365 values from 1 January, smoothed, with a mean of zero.
     window : "periodic" or int
         STL's seasonal window.
     data : DataFrame
-        The series by date, with NaN on the days that were not used.
+        The series by date, with NaN for gaps, gross errors and values at or below zero.
     deseasonalised : DataFrame
-        The same with the seasons taken out.
+        Demand and capacity with the seasons taken out, and NaN on holidays too.
     residuals : DataFrame
         What the corrected fit leaves, in logarithms.
     """
@@ -65,7 +69,9 @@ class Calibration:
     capacity_volatility: pd.DataFrame
     diagnostics: pd.DataFrame
     defaults: tuple[str, ...]
+    rescaled: tuple[str, ...]
     notes: tuple[str, ...]
+    gross_errors: pd.DataFrame
     season: Array
     window: Window
     data: pd.DataFrame
@@ -79,7 +85,7 @@ class Calibration:
         params = self.corrected_parameters if corrected else self.parameters
         method = "corrected for deseasonalising" if corrected else "by the paper's procedure"
         fitted = {*self.estimates.index, *(f"{name}0" for name in self.deseasonalised)}
-        write_atomically(path, annotated_toml(params, method, fitted, self.defaults).encode())
+        write_atomically(path, annotated_toml(params, method, fitted, self.rescaled, self.defaults).encode())
 
     def plot(self, *, corrected: bool = False, seed: int = 0) -> "Figure":
         """Draw each deseasonalised series beside a simulated path, and prices beside the fitted curve's."""
@@ -91,12 +97,13 @@ class Calibration:
         return against_simulation(params, self.data, self.deseasonalised, seed)
 
     def _sections(self) -> list[tuple[str, pd.DataFrame | tuple[str, ...]]]:
-        defaults = self.parameters.table().loc[list(self.defaults), ["value", "unit", "meaning"]]
+        values = self.parameters.table()[["value", "unit", "meaning"]]
         start = f"The model starts from demand0 = {self.parameters.demand0:.4g} GW"
         start += f" and capacity0 = {self.parameters.capacity0:.4g} GW."
         tables = {
             f"Estimates (STL window: {self.window})": self.estimates,
-            "Not estimated: still the French defaults": defaults,
+            "Not estimated: French, scaled to this system": values.loc[list(self.rescaled)],
+            "Not estimated: still the French defaults": values.loc[list(self.defaults)],
             "Volatility of capacity, by lag in days": self.capacity_volatility,
             "Residuals": self.diagnostics,
         }
@@ -131,5 +138,5 @@ def check_can_plot() -> None:
 
 def _cell(value: object) -> str:
     if not isinstance(value, float):
-        return str(value)
+        return str(value).replace("√year", "sqrt(year)")  # a Windows code page has no root sign
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"

@@ -2,18 +2,23 @@
 
 from collections.abc import Collection
 
-from crmlib.model.parameters import QUANTITIES, Parameters
+from crmlib.model.parameters import Parameters
 
 
 def annotated_toml(
-    params: Parameters, method: str, fitted: Collection[str], defaults: Collection[str]
+    params: Parameters,
+    method: str,
+    fitted: Collection[str],
+    rescaled: Collection[str],
+    defaults: Collection[str],
 ) -> str:
-    """The lines that `Parameters.save` writes, sorted under three headings."""
+    """The lines that `Parameters.save` writes, sorted under headings."""
     version, *lines = filter(None, params.to_toml().splitlines())
-    line_of = dict(zip(QUANTITIES, lines, strict=True))
+    line_of = {line.split()[0]: line for line in lines}
     groups = {
         f"From the data, {method}.": fitted,
-        "Not estimated: given by you.": QUANTITIES.keys() - {*fitted, *defaults},
+        "Not estimated: given by you.": line_of.keys() - {*fitted, *rescaled, *defaults},
+        "Not estimated: French, scaled to this system.": rescaled,
         "Not estimated: still the French defaults. Set your own for another system.": defaults,
     }
     blocks = [

@@ -37,15 +37,18 @@ def _stl_season(values: Array, period: int, window: Window) -> Array:
     if window != "periodic":
         return STL(values, period=period, seasonal=window).fit().seasonal
     # R's s.window="periodic": a flat smoother far wider than the data, then the mean over cycles.
-    width, skip = 10 * len(values) + 1, math.ceil(period / 10)
+    # statsmodels refuses R's low-pass window, the period itself. A periodic pattern hardly feels the change.
+    width = 10 * len(values) + 1
+    trend = math.ceil(1.5 * period / (1 - 1.5 / width)) | 1
     stl = STL(
         values,
         period,
         seasonal=width,
         seasonal_deg=0,
         seasonal_jump=len(values),
-        trend_jump=skip,
-        low_pass_jump=skip,
+        trend=trend,
+        trend_jump=math.ceil(trend / 10),
+        low_pass_jump=math.ceil(period / 10),
     )
     season = pd.Series(stl.fit(inner_iter=2).seasonal)
     return season.groupby(np.arange(len(values)) % period).transform("mean").to_numpy()
@@ -53,6 +56,8 @@ def _stl_season(values: Array, period: int, window: Window) -> Array:
 
 def _filled(values: pd.Series) -> Array:
     """Gaps bridged along the calendar pattern. A straight line across a winter would flatten that winter."""
+    if not values.hasnans:
+        return values.to_numpy()
     logs = log(values)
     pattern = Calendar.fit(logs).on(pd.DatetimeIndex(values.index))
     bridged = (logs - pattern).interpolate(limit_direction="both") + pattern
@@ -90,7 +95,7 @@ class Calendar:
         centred = table - means[group]
         weekly, _, rank, _ = np.linalg.lstsq(centred[:, 1:], centred[:, 0], rcond=1e-9)
         annual = np.interp(np.arange(YEAR), seen, means[:, 0] - means[:, 1:] @ weekly, period=YEAR)
-        residuals = values - (annual[day] + weekly[weekday])
+        residuals = pd.Series(table[:, 0] - annual[day] - weekly[weekday], dates, name=values.name)
         return cls(annual, np.asarray(weekly, dtype=float), residuals, len(values) - len(seen) - int(rank))
 
     def on(self, dates: pd.DatetimeIndex) -> Array:

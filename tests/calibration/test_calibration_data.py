@@ -15,6 +15,7 @@ FRANCE = Path(os.environ.get("CRMLIB_REAL_DATA", ""), "france")
 real = pytest.mark.skipif(
     not os.environ.get("CRMLIB_REAL_DATA"), reason="set CRMLIB_REAL_DATA to the folder of real downloads"
 )
+pytestmark = pytest.mark.filterwarnings("ignore:capacity0 = .* is below demand's peak")
 # From a separate implementation of the paper's procedure.
 DEMAND_REFERENCE = {"mu_d": 59.8, "sigma_d": 0.774, "demand_level": 59.6}
 PRICE_REFERENCE = {"beta0": 129.7, "beta1": 0.0291}
@@ -32,16 +33,21 @@ def test_the_synthetic_file_is_what_its_tool_makes():
 
 
 def test_every_data_file_is_described():
-    described = data_file("README.md").read_text(encoding="utf-8")
+    described = (ROOT / "data" / "README.md").read_text(encoding="utf-8")
     names = [path.name for path in (ROOT / "data").glob("[!.]*") if path.name != "README.md"]
     assert [name for name in names if f"`{name}`" not in described] == []
 
 
+@pytest.fixture(scope="module")
+def downloaded():
+    """Demand, capacity and price for the paper's dates, read from the downloads."""
+    return tool("make_france_estimates")["french_series"](FRANCE)
+
+
 @real
-def test_rtes_six_zips_give_the_reference_estimates():
-    zips = sorted(FRANCE.glob("Historique_*.zip"))
-    assert len(zips) == 6
-    fit = crmlib.calibrate(crmlib.daily(crmlib.read_series(zips, "demand")))
+def test_rtes_six_zips_give_the_reference_estimates(downloaded):
+    assert len(list(FRANCE.glob("Historique_*.zip"))) == 6
+    fit = crmlib.calibrate(downloaded[0])
     assert fit.estimates["estimate"].to_dict() == pytest.approx(DEMAND_REFERENCE, rel=0.03)
 
 
@@ -58,9 +64,19 @@ def test_the_daily_file_gives_the_reference_estimates_which_solve_and_simulate()
 
 
 @real
-def test_the_stored_french_estimates_are_what_their_tool_makes():
-    maker = tool("make_france_estimates")
-    made = maker["french_estimates"](*maker["french_series"](FRANCE))
+def test_three_bad_days_among_the_papers_are_left_out():
+    demand = crmlib.read_series(FRANCE / "daily_19h.csv", "demand")
+    spoilt = demand.copy()
+    spoilt.iloc[[300, 955, 1500]] *= [0.3, 0.5, 0.4]
+    with pytest.warns(UserWarning, match="gross errors"):
+        fit = crmlib.calibrate(spoilt)
+    assert fit.gross_errors.index.tolist() == demand.index[[300, 955, 1500]].tolist()
+    assert fit.estimates["estimate"].to_dict() == pytest.approx(DEMAND_REFERENCE, rel=0.02)
+
+
+@real
+def test_the_stored_french_estimates_are_what_their_tool_makes(downloaded):
+    made = tool("make_france_estimates")["french_estimates"](*downloaded)
     stored = pd.read_csv(data_file("france_estimates.csv"), index_col="parameter")
     figures = ["estimate", "corrected", "se", "low", "high", "days"]
     pd.testing.assert_frame_equal(stored[figures], made[figures], rtol=1e-3)

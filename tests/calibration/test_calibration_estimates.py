@@ -8,12 +8,16 @@ from scipy import stats
 
 import crmlib
 from crmlib.calibration import annuity_cost, weighted_cost
+from crmlib.calibration.capacity import volatility
+from crmlib.calibration.demand import fit_demand
+from crmlib.calibration.diagnostics import diagnose
+from crmlib.calibration.price import fit_price
 from crmlib.calibration.seasons import Calendar, calendar_day
 from crmlib.calibration.simulating import simulate_days
 from crmlib.files import data_file
 
 # A simulated capacity may wander below demand, which is cautioned against.
-pytestmark = pytest.mark.filterwarnings("ignore:capacity0 = ")
+pytestmark = pytest.mark.filterwarnings("ignore::crmlib.calibration.CalibrationWarning")
 
 
 @pytest.fixture(scope="module")
@@ -21,15 +25,29 @@ def fit():
     return crmlib.calibrate(*simulated(years=6))
 
 
+def intervals(demand, capacity, price):
+    """Calibrate's intervals and its test of demand's residuals, without the STL that neither depends on."""
+    part = fit_demand(demand, demand)
+    rows = part.estimates | {"sigma_c": volatility(capacity, capacity, 30)}
+    rows |= fit_price(price, capacity - demand).estimates
+    return [(rows[name].low, rows[name].high) for name in TRUTH], diagnose({"demand": part.residuals})
+
+
+def test_the_intervals_tried_below_are_calibrates(fit):
+    ends, diagnostics = intervals(*simulated(years=6))
+    np.testing.assert_allclose(ends, fit.estimates.loc[list(TRUTH), ["low", "high"]])
+    pd.testing.assert_frame_equal(diagnostics, fit.diagnostics.loc[["demand"]])
+
+
 @pytest.mark.parametrize(("years", "missing", "repeats"), [(6, 0.0, 150), (3, 0.1, 150)])
 def test_intervals_cover_the_truth_95_times_in_100(years, missing, repeats):
-    truth, hits, false_alarms = pd.Series(TRUTH), [], []
+    hits, false_alarms = [], []
     for seed in range(repeats):
         kept = np.random.default_rng([years, seed]).random
-        fit = crmlib.calibrate(*(series[kept(len(series)) >= missing] for series in simulated(seed, years)))
-        hits.append(truth.between(fit.estimates["low"], fit.estimates["high"]))
-        false_alarms.append(fit.diagnostics["ljung_box_p"]["demand"] < 0.05)
-    counts = pd.DataFrame(hits).sum()
+        ends, tests = intervals(*(each.where(kept(len(each)) >= missing) for each in simulated(seed, years)))
+        hits.append([low <= value <= high for value, (low, high) in zip(TRUTH.values(), ends, strict=True)])
+        false_alarms.append(tests["ljung_box_p"]["demand"] < 0.05)
+    counts = pd.DataFrame(hits, columns=list(TRUTH)).sum()
     print(f"\n{years} years, {missing:.0%} missing, {repeats} fits:", (counts / repeats).round(3).to_dict())
     fewest, most = stats.binom.interval(0.998, repeats, 0.95)
     assert counts.between(fewest, most).all(), counts
@@ -51,6 +69,14 @@ def test_the_papers_estimate_is_a_straight_line_through_consecutive_days(fit):
     assert np.exp(-params.mu_d / 365) == pytest.approx(slope)
     assert params.sigma_d**2 * (1 - slope**2) / (2 * params.mu_d) == pytest.approx(variance)
     assert params.demand0 == params.demand_level == pytest.approx(np.exp(intercept / (1 - slope)))
+
+
+def test_the_periodic_stl_is_rs():
+    # Every 365th value, from R 4.2.2:
+    # for (p in c(365, 7)) x <- x - as.numeric(stl(ts(x, frequency=p), "periodic")$time.series[, "seasonal"])
+    from_r = [54.737323, 52.974098, 56.339374, 64.422033, 50.54245, 69.373257, 58.72577, 64.193323, 60.722098]
+    ours = crmlib.calibrate(crmlib.datasets.load("france").demand["2012":"2019"]).deseasonalised
+    np.testing.assert_allclose(ours["demand"].iloc[::365], from_r, rtol=0, atol=1e-6)
 
 
 def test_price_is_regressed_on_the_raw_margin(fit):

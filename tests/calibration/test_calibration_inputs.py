@@ -1,5 +1,7 @@
 """Awkward series, and what the report and the saved file say of them."""
 
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,7 +10,8 @@ from statsmodels.tsa import seasonal
 
 from crmlib import InputError, Parameters, calibrate
 
-pytestmark = pytest.mark.filterwarnings("error")
+# These series peak above 90 GW, as France's do. test_calibration_cautions.py tests that warning.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:capacity0 = .* is below demand's peak")
 
 DEMAND, CAPACITY, PRICE = simulated()
 NOISE = np.random.default_rng(1).standard_normal(len(DEMAND))
@@ -66,8 +69,8 @@ def test_order_zone_and_a_fixed_hour_change_nothing(fit):
         ({"demand": DEMAND[DEMAND.index.day_of_week < 6]}, "all seven"),
         ({"demand": DEMAND.resample("12h").ffill()}, "crmlib.daily"),
         ({"demand": changed(DEMAND, "2014-03-03", np.inf)}, "infinite on 2014-03-03"),
-        ({"demand": changed(DEMAND, "2014-03-03", 60_000)}, "2014-03-03"),
-        ({"demand": changed(DEMAND, "2014-03-03", 1e-9)}, "2014-03-0[34]"),
+        ({"demand": changed(DEMAND, "2014-03-03", 60_000), "screen": False}, "2014-03-03"),
+        ({"demand": changed(DEMAND, "2014-03-03", 1e-9), "screen": False}, "2014-03-0[34]"),
         ({"demand": DEMAND.to_numpy()}, "pandas Series"),
         ({"demand": DEMAND.reset_index(drop=True)}, "indexed by dates"),
         ({"capacity": CAPACITY[:400]}, "capacity is too short.*constant"),
@@ -77,6 +80,11 @@ def test_order_zone_and_a_fixed_hour_change_nothing(fit):
         ({"capacity": CAPACITY, "price": 1000 / PRICE}, "rises with the margin"),
         ({"capacity": CAPACITY, "price": 0 * PRICE + 50}, "hardly varies"),
         ({"capacity": CAPACITY, "price": -PRICE}, "never above zero"),
+        ({"holidays": "2014-12-25"}, "holidays must be dates"),
+        ({"holidays": 0 * DEMAND}, "holidays must be dates"),
+        ({"holidays": ["01/05/2014"]}, "holidays must be dates"),
+        ({"holidays": True}, "holidays must be dates"),
+        ({"rescale": "no"}, "rescale must be"),
         ({"lag": 0}, "lag must be"),
         ({"window": 8}, "odd"),
         ({"window": 3}, "window='periodic'"),
@@ -118,6 +126,14 @@ def test_another_country_is_told_what_is_still_french(tmp_path):
     assert tuple(line.split()[0] for line in french.splitlines()[1:]) == found.defaults
 
 
+def test_the_report_prints_on_a_windows_code_page(fit):
+    with io.TextIOWrapper(io.BytesIO(), encoding="cp1252") as stream:
+        for each in (fit, calibrate(DEMAND, rescale=True, holidays=["2014-12-25"])):
+            print(each, file=stream)
+        stream.seek(0)
+        assert "1/sqrt(year)" in stream.read()
+
+
 def test_saving_replaces_nothing_unless_told_to(fit, tmp_path):
     path = tmp_path / "mine.toml"
     path.write_text("a = 60")
@@ -132,7 +148,10 @@ def test_saving_replaces_nothing_unless_told_to(fit, tmp_path):
     ("arguments", "phrase"),
     [
         ({"demand": DEMAND * np.exp(np.linspace(-0.12, 0.12, len(DEMAND)))}, "trend of +"),
-        ({"demand": changed(DEMAND, "2014-07-01", 95)}, "largest demand residual, on 2014-07-0"),
+        (
+            {"demand": changed(DEMAND, "2014-07-01", 1.4 * DEMAND["2014-07-01"])},
+            "largest demand residual, on 2014-07-0",
+        ),
         ({"capacity": 0 * CAPACITY + 90 + NOISE}, "capacity reverts to a mean"),
         ({"capacity": 0 * CAPACITY + 90}, "sigma_c is zero"),
         ({"capacity": 90, "price": np.exp(4 + 0.0005 * DEMAND + 0.3 * NOISE)}, "includes zero"),
