@@ -13,7 +13,7 @@ from crmlib.reading.request import NothingToReadError, Request
 from crmlib.reading.sources import Source
 from crmlib.reading.table import DATE_NAME, Table
 from crmlib.reading.text import has, listing, quoted, words
-from crmlib.reading.units import fits, parse_unit
+from crmlib.reading.units import parse_unit
 from crmlib.reading.zones import clock_named
 
 _KIND_NAMES = {
@@ -24,13 +24,15 @@ _KIND_NAMES = {
 _NOT_ACTUAL = r"forecast|fcst|\bpr.{1,3}vis|\bprevu|prognos|predict|expected|residu|scheduled|予[測想]"
 _NOT_ACTUAL_LOAD = r"\b(day|week|month|year) ?ahead\b|\bj 1\b|\bnet (load|demand)|\bload factor"
 _CALENDAR = r"^(id|index|year|month|day|hour|week|weekday|holiday|annee|mois|jour|jahr|monat|tag)$|^temp"
+_UNNAMED = r"^column \d+$|^unnamed"
 _END = r"\b(end|ended|ende|bis|fin|fine|final|fim|hasta|eind\w*|slut\w*|to|tot|till?|until|he)\b"
 _END += r"|ending|end(time|date|zeit)|(hour|hr|period|interval)end"
 _START = r"\b(start|from|von|debut|hb)\b|begin"
 _TIME_NAME = r"^(time|hour|heure|hora|ora|(uhr)?zeit|start|end|anfang|ende|von|bis|from|to)( time)?$"
-_NUMBERED = rf"^((?!peak|off)\w+ )?({dates.HOUR}|{dates.PERIOD})( ?({_END}|{_START})\w*)?"
-_NUMBERED += r"( (of day|number|no|nr|id|[a-z]{1,3}t|utc))?$"
+_HOUR = rf"^(?!half|quarter).*\b({dates.HOUR})\b"
+_NUMBERED = rf"({dates.HOUR}|{dates.PERIOD})( ?({_END}|{_START})\w*)?( (of day|number|no|nr|id|\w+t|utc))?$"
 _ZONE_NAME = r"time ?zone|\b(tz|utc offset|gmt offset|zeitzone|fuseau|huso|fuso|tijdzone)\b|^offset$"
+_ZONE_CELL = re.compile("UTC|GMT|CES?T$|[ECMP][SD]T$|Europe/")
 
 
 @dataclass(frozen=True)
@@ -65,8 +67,7 @@ def _mostly(test: Callable[[str], object], cells: list[str]) -> bool:
 
 def named(wanted: str, names: list[str], argument: str) -> str:
     """The name that `wanted` spells, in whole or else in part."""
-    found = _matches(wanted, names)
-    if len(found) == 1:
+    if len(found := _matches(wanted, names)) == 1:
         return found[0]
     if found:
         raise InputError(f"{argument}={wanted!r} fits {listing(found)}; pass one of them in full")
@@ -84,60 +85,51 @@ def _matches(wanted: str, names: list[str]) -> list[str]:
 def time_columns(table: Table, request: Request) -> TimeColumns:
     """Tell the columns of dates, times and period numbers from their content and their headers."""
     cells = {name: filled[:120] for name, filled in table.sample.items() if filled}
-    dated = [name for name in cells if _mostly(is_stamp, cells[name])] or [
-        name for name in cells if has(DATE_NAME, name) and _mostly(is_stamp, [*map(from_serial, cells[name])])
-    ]
+    dated = [name for name in cells if _mostly(is_stamp, cells[name])]
+    serial = (name for name in cells if has(DATE_NAME, name))
+    dated = dated or [name for name in serial if _mostly(is_stamp, [*map(from_serial, cells[name])])]
     counting = [name for name in cells if name not in dated and _mostly(split_period, cells[name])]
-    numbered = [name for name in counting if has(_NUMBERED, name) or _fills_a_day(table.sample[name])]
-    if request.time_column is not None:
-        chosen = [named(request.time_column, dated + counting, "time_column")]
-        dated, numbered = (chosen, numbered) if chosen[0] in dated else (dated, chosen)
+    asked = [named(request.time_column, dated + counting, "time_column")] if request.time_column else []
     if not dated:
         raise NothingToReadError("the column of dates is mostly something else; correct it")
-    date = _date_column(dated, cells)
-    zone = _first(name for name in cells if has(_ZONE_NAME, name) or _names_clocks(name, cells[name]))
-    flag = _first(name for name in cells if has("dst|repeated hour", name) and name not in (*dated, zone))
-    found = TimeColumns(date, zone=None if zone in dated else zone, flag=flag)
-    labels = {name: re.sub(r" #\d+$", "", name) for name in table.names}
-    across = [n for n in labels if split_time(labels[n]) or split_period(labels[n])]
-    if len(across) >= 12 and _detail(cells[date]) < 2:
+    date = _date_column([name for name in asked if name in dated] or dated, cells)
+    others, detail = [name for name in cells if name not in dated], _detail(cells[date])
+    by_cells = (name for name in others if has("zone", name) and _mostly(_ZONE_CELL.match, cells[name]))
+    zone = _first(_ZONE_NAME, others) or _first("", by_cells)
+    found = TimeColumns(date, zone=zone, flag=_first("dst|repeated hour", [n for n in others if n != zone]))
+    across = [n for n in table.names if split_time(label := n.split(" #")[0]) or split_period(label)]
+    if len(across) >= 12 and detail < 2:
         return replace(found, across=tuple(across))
-    clocks = [name for name in cells if name != zone and _holds_times(name, cells[name])]
+    clocks = [name for name in others if name != zone and _holds_times(name, cells[name])]
     clocks.sort(key=lambda name: (has(_END, name), has("utc|gmt", name) != has("utc|gmt", date)))
-    timed = _detail(cells[date]) > 1 or (_detail(cells[date]) == 1 and not clocks)
-    clock = None if timed else _first(clocks)
-    if _detail(cells[date]) < 2 and not clock and numbered:
-        hour, *others = sorted(
-            numbered, key=lambda name: (not has(rf"\b({dates.HOUR})\b", name), has(_END, name))
-        )
-        minute = _first(name for name in counting if has("^min(ut[eo]s?|uten)?$", name))
-        part = _first(n for n in others if has(rf"\b({dates.PERIOD})\b", n) and _last(table.sample[n]) <= 12)
-        return replace(found, clock=hour, minute=minute) if minute else replace(found, period=hour, part=part)
-    start = clock or date
-    ends = [
-        n for n in dated + clocks if has(_END, n) and clock_named(n, None) in (None, clock_named(start, None))
-    ]
-    end = None if has(_END, start) else _first(name for name in reversed(ends) if name != date)
-    return replace(found, clock=clock, end=end, wall_clock=_first(clocks) if timed else None)
+    numbered = [name for name in asked if name != date] or _numbered(table, date, counting)
+    if detail < 2 and numbered and not clocks:
+        if minute := _first("^min(ut[eo]s?|uten)?$", counting):
+            return replace(found, clock=numbered[0], minute=minute)
+        part = _first(rf"\b({dates.PERIOD})\b", numbered[1:] if has(_HOUR, numbered[0]) else [])
+        return replace(found, period=numbered[0], part=part)
+    clock, wall_clock = (_first("", clocks), None) if detail < 2 else (None, _first("", clocks))
+    same_clock = (None, clock_named(clock or date, None))
+    ends = [name for name in dated + clocks if name != date and clock_named(name, None) in same_clock]
+    end = None if has(_END, clock or date) else _first(_END, reversed(ends))
+    return replace(found, clock=clock, end=end, wall_clock=wall_clock)
 
 
-def _first(names: Iterable[str]) -> str | None:
-    return next(iter(names), None)
+def _first(pattern: str, names: Iterable[str]) -> str | None:
+    return next((name for name in names if has(pattern, name)), None)
 
 
-def _last(cells: list[str]) -> int:
-    return max(period[0] for period in map(split_period, cells) if period)
-
-
-def _fills_a_day(cells: list[str]) -> bool:
-    """Whether a column, whatever its header, counts through the periods of a day and then starts again."""
-    numbers = [period[0] for period in map(split_period, cells) if period]
-    whole = dates.period_minutes(max(numbers)) and set(numbers) >= set(range(1, max(numbers)))
-    return bool(whole) and len(numbers) > max(numbers) + 1
-
-
-def _names_clocks(name: str, cells: list[str]) -> bool:
-    return has("zone|clock", name) and all(re.match("UTC|GMT|CES?T$|[ECMP][SD]T$|Europe/", c) for c in cells)
+def _numbered(table: Table, date: str, counting: list[str]) -> list[str]:
+    """The columns that number the periods of a day, by their header or their content; the finest first."""
+    found, days = {}, table.sample[date]
+    for name in counting:
+        numbers = [period[0] for period in map(split_period, table.sample[name]) if period]
+        fills_a_day = dates.period_minutes(max(numbers)) and set(numbers) >= set(range(1, max(numbers)))
+        varies = len(set(zip(days, numbers, strict=False))) > len(set(days))
+        plain = has(f"^(settlement |delivery |trading )?{_NUMBERED}", name)
+        if plain or (varies and (fills_a_day or has(rf"\b{_NUMBERED}", name))):
+            found[name] = not (fills_a_day and max(numbers) > 25), not has(_HOUR, name), has(_END, name)
+    return sorted(found, key=found.__getitem__)
 
 
 def _holds_times(name: str, cells: list[str]) -> bool:
@@ -182,40 +174,29 @@ def value_column(table: Table, source: Source, times: TimeColumns, request: Requ
         if not exact and has(_NOT_ACTUAL, chosen) and not has(_NOT_ACTUAL, request.column):
             raise InputError(f"{quoted(chosen)} is not actual {kind}; to read it, pass it in full as column=")
         return chosen
-    if source.forecast_file and has(source.forecast_file, PurePath(table.sheet.name).name):
+    if source.values and has("prognostiziert|forecasted", PurePath(table.sheet.name).name):
         raise NothingToReadError("by its name this is a forecast; download actual values, or pass column=")
-    possible = [name for name in numeric if _may_be(kind, name) and not _is_counter(table, name)]
+    counters = [n for n in numeric if table.sample[n][:2] in (["0", "1"], ["1", "2"]) and has(_UNNAMED, n)]
+    possible = [n for n in numeric if _may_be(kind, n) and n not in counters and not has(_CALENDAR, n)]
     present = [name for name in possible if table.sample[name] or parse_unit(name)]
     by_name = [name for name in possible if has(_KIND_NAMES[kind], name)]
     # Beside a forecast or a known source's other columns, a lone column with another name is no safe guess.
     guess = not source.values and not any(has(_KIND_NAMES[kind], name) for name in numeric)
-    unnamed = [] if not guess else present or [n for n in possible if not has(r"^column \d+$", n)]
-    found = own or by_name or unnamed
-    if len(found) == 1:
+    unnamed = [] if not guess else present or [n for n in possible if not has(_UNNAMED, n)]
+    if len(found := own or by_name or unnamed) == 1:
         return found[0]
     if found:
         others = [name for name in numeric if name not in found and table.sample[name]]
-        also = f", or another of {listing(others)}" * bool(others)
-        raise InputError(
-            f"several columns could hold the {kind}: {listing(found)}; pass one as column={also}"
-        )
-    raise NothingToReadError(
-        f"no column holds actual {kind} (forecasts are passed over); the columns are {listing(free)}. "
-        "Check the kind, or pass one as column="
-    )
+        fix = "pass one as column=" + f", or another of {listing(others)}" * bool(others)
+        raise InputError(f"several columns could hold the {kind}: {listing(found)}; {fix}")
+    fix = f"check the kind, or pass as column= one of {listing(free)}"
+    raise NothingToReadError(f"no column holds actual {kind} (forecasts are passed over); {fix}")
 
 
 def _may_be(kind: str, name: str) -> bool:
     unit = parse_unit(name)
     if has(_NOT_ACTUAL, name) or (kind == "demand" and has(_NOT_ACTUAL_LOAD, name)):
         return False
-    if unit and not fits(unit, kind) and not (kind == "price" and unit.energy and has("pri[cx]|preis", name)):
+    if unit and not unit.fits(kind) and not (kind == "price" and unit.energy and has("pri[cx]|preis", name)):
         return False
     return has(_KIND_NAMES[kind], name) or not any(has(pattern, name) for pattern in _KIND_NAMES.values())
-
-
-def _is_counter(table: Table, name: str) -> bool:
-    """Whether a column only numbers the rows, or describes the day."""
-    cells = table.sample[name]
-    counts = len(cells) > 1 and cells[:2] in (["0", "1"], ["1", "2"]) and has(r"^column \d+$|^unnamed", name)
-    return counts or has(_CALENDAR, name)

@@ -1,8 +1,10 @@
 """The spellings of dates and times."""
 
+import contextlib
 import datetime as dt
 import re
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -45,43 +47,36 @@ _TIME = re.compile(rf"({_CLOCK})(?:\s*((?!-){_ZONE}))?(?:{_TO}({_CLOCK})(?:\s*{_
 _HOUR_RANGE = re.compile(r"(\d\d?)()\s*[-–]\s*(\d\d?)")
 HOUR = r"h[ebr]?|(?:hour|heure|h?ora|stunde|uu?r|godzina|hodina|tunti|timm?e|saat)s?"
 PERIOD = r"[sp]|sp|qh?|isp|ptu|mtu|period[eo]?|interval\w*|quarter\w*|viertelstunde|half ?hour|block|slot"
-_NUMBERED = re.compile(
-    rf"(?:(?:{HOUR}|{PERIOD})[ _]?(?:end(?:ing)? ?)?)?(\d{{1,3}})(?:[.,]0+)?(?: ?Q([1-4]))?", re.IGNORECASE
-)
+_NUMBERED = re.compile(rf"(?i)(?:(?:{HOUR}|{PERIOD})[ _]?(?:ending ?)?)?(\d{{1,3}})(?:[.,]0+)?(?:Q([1-4]))?")
 # What tells apart the two passes through the repeated autumn hour: 03:00A, 2B:00, 02X, 02*, 02:00 DST.
 _MARK = re.compile(r"(?<=\d) ?(?:[Aa]|([BbXx*]|\(?DST\)?))(?=$|:| ?-)")
 
 
-def _unmarked(cell: str) -> tuple[str, bool]:
-    return _MARK.sub("", cell), any(_MARK.findall(cell)[:1])
+def _match(pattern: re.Pattern[str], cell: str) -> tuple[Any, ...] | None:
+    """The groups of a whole cell, and then whether it bears the mark of the second pass."""
+    match = pattern.fullmatch(_MARK.sub("", cell)) if len(cell) < 100 else None
+    return (*match.groups(""), any(_MARK.findall(cell)[:1])) if match else None
 
 
-def split_stamp(cell: str) -> tuple[str, str, str, str, str, bool] | None:
+@lru_cache(maxsize=4096)
+def split_stamp(cell: str) -> tuple[Any, ...] | None:
     """The date, time, zone, end date, end time and mark of a stamp or a range. None for anything else."""
-    cell, marked = _unmarked(cell)
-    match = _STAMP.fullmatch(cell) if len(cell) < 100 else None
-    if match is None or _fields(match["date"]) is None or (marked and not match["clock"]):
-        return None
-    date, clock, packed, zone, end_date, end_clock = match.groups("")
-    return date, clock or packed, zone, end_date, end_clock, marked
+    date, clock, packed, *rest = _match(_STAMP, cell) or ("", "", "")
+    return (date, clock or packed, *rest) if date and _fields(date) and (clock or not rest[-1]) else None
 
 
-def is_stamp(cell: str) -> bool:
-    return split_stamp(cell) is not None
-
-
-def split_time(cell: str) -> tuple[str | bool, ...] | None:
+def split_time(cell: str) -> tuple[Any, ...] | None:
     """The start, zone, end and mark in a cell such as '19:00' or '19:00 - 20:00'. None for anything else."""
-    cell, marked = _unmarked(cell)
-    match = _HOUR_RANGE.fullmatch(cell) or _TIME.fullmatch(cell)
-    return (*match.groups(""), marked) if match else None
+    return _match(_HOUR_RANGE, cell) or _match(_TIME, cell)
 
 
 def split_period(cell: str) -> tuple[int, int, bool] | None:
     """The number, quarter (or 0) and mark in a cell such as '7', 'HE07' or 'H7Q2'. None for anything else."""
-    cell, marked = _unmarked(cell)
-    match = _NUMBERED.fullmatch(cell)
-    return (int(match[1]), int(match[2] or 0), marked) if match else None
+    return (int(parts[0]), int(parts[1] or 0), parts[2]) if (parts := _match(_NUMBERED, cell)) else None
+
+
+def is_stamp(cell: str) -> bool:
+    return split_stamp(cell) is not None
 
 
 def period_minutes(last: int) -> int | None:
@@ -110,8 +105,7 @@ def _fields(date: str) -> tuple[int, int, int, bool] | None:
     if not year_first and (len(numbers[0]) == 3 or len(numbers[-1]) == 1):
         return None
     day, year = (last, first) if year_first else (first, last)
-    if year < 100:
-        year += 2000 if year < 69 else 1900
+    year += 2000 if year < 69 else 1900 if year < 100 else 0
     if len(numbers) == 3:
         return day, int(numbers[1]), year, not year_first
     name = re.findall(r"[^\W\d]{3,}", words(re.sub(r"(?<=\d)(st|nd|rd|th|er)\b", "", date)))
@@ -121,50 +115,37 @@ def _fields(date: str) -> tuple[int, int, int, bool] | None:
 
 def day_comes_first(dates: pd.Series, usual: bool | None) -> bool:
     """Whether 01/02/2024 is in February, from the other dates or else from the source's `usual` order."""
-    distinct = dates.drop_duplicates()
-    fields = pd.DataFrame([_fields(date) for date in distinct], columns=["a", "b", "year", "open"])
-    distinct, fields = distinct[fields["open"].to_numpy()], fields[fields["open"]]
-    day_first, month_first = distinct[(fields["a"] > 12).to_numpy()], distinct[(fields["b"] > 12).to_numpy()]
-    short = month_first.empty and not distinct.str.contains(r"\d{4}").any()
-    if short and fields["year"].nunique() > fields["a"].nunique() and all(fields["year"] % 100 < 32):
-        raise InputError(
-            f"{first_cell(distinct)} may start with its year; if so, save the dates with four-digit years, "
-            "and if the year comes last, pass dayfirst=True or dayfirst=False"
-        )
+    fields = {date: found for date in dates.unique() if (found := _fields(date)) and found[3]}
+    day_first, month_first = (dates[dates.isin([d for d in fields if fields[d][i] > 12])] for i in (0, 1))
+    firsts, years = ({found[i] for found in fields.values()} for i in (0, 2))
+    short = month_first.empty and not re.search(r"\d{4}", " ".join(fields))
+    if short and len(years) > len(firsts) and all(2001 <= year <= 2031 for year in years):
+        fix = "if so, save the dates with four-digit years; if not, pass dayfirst=True or dayfirst=False"
+        raise InputError(f"{first_cell(dates)} may start with its year; {fix}")
     if len(day_first) and len(month_first):
-        raise InputError(
-            f"{first_cell(day_first)} has the day first but {first_cell(month_first)} has the month first; "
-            "no dayfirst= fits both, so correct the dates"
-        )
+        clash = f"{first_cell(day_first)} has the day first but {first_cell(month_first)} the month"
+        raise InputError(f"{clash}; no dayfirst= fits both, so correct the dates")
     if len(day_first) or len(month_first):
         return bool(len(day_first))
-    doubtful = distinct[(fields["a"] != fields["b"]).to_numpy()]
-    if usual is None and not all("." in date for date in doubtful):
-        raise InputError(
-            f"the dates, such as {first_cell(doubtful)}, could have the day or the month first; "
-            "pass dayfirst=True or dayfirst=False"
-        )
+    doubtful = dates[dates.isin([date for date, (a, b, *_) in fields.items() if a != b and "." not in date])]
+    if usual is None and len(doubtful):
+        fix = "pass dayfirst=True or dayfirst=False"
+        raise InputError(f"{first_cell(doubtful)} could have the day or the month first; {fix}")
     return usual is not False
 
 
 def to_days(dates: pd.Series, dayfirst: bool) -> pd.Series:
     """The midnight that starts each date; NaT for an empty cell."""
 
-    def day_of(date: str) -> dt.date | None:
-        if not date:
-            return None
+    def day_of(date: str) -> dt.date:
         day, month, year, either_way = _fields(date) or (0, 0, 0, False)
-        if either_way and not dayfirst:
-            day, month = month, day
-        try:
-            if not 1900 <= year <= 2200:
-                raise ValueError("the year must be from 1900 to 2200")
-            return dt.date(year, month, day)
-        except ValueError as error:
-            fix = "correct it, or change dayfirst=" if either_way else "correct it"
-            raise InputError(f"{first_cell(dates[dates == date])} is not a date ({error}); {fix}") from error
+        with contextlib.suppress(ValueError):
+            if 1900 <= year <= 2200:
+                return dt.date(year, day, month) if either_way and not dayfirst else dt.date(year, month, day)
+        fix = "correct it" + ", or change dayfirst=" * either_way
+        raise InputError(f"{first_cell(dates[dates == date])} is not a date from 1900 to 2200; {fix}")
 
-    return each(dates, day_of, "datetime64[ns]")
+    return each(dates, lambda date: day_of(date) if date else None, "datetime64[ns]")
 
 
 def from_serial(cell: str) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from functools import partial
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -13,11 +14,9 @@ from crmlib.reading.text import each, first_cell
 _MISSING = re.compile(r"[-–—.?:*]*|#?n[/.]?[ade]\.?|#nv|nan|null|none|missing|<na>", re.IGNORECASE)
 _LABEL = r"[€£$]|[A-Za-z€£$][A-Za-z€£$/ ]{1,11}"
 _LABELLED = re.compile(rf"(-?)([€£$]|EUR|GBP|USD)?\s*(.*?\d)\s*({_LABEL})?")
-_THOUSANDS = {".": re.compile(r"[,\s'’]"), ",": re.compile(r"[.\s'’]")}
-_PATTERNS = {
-    ".": re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([eE][+-]?\d\d?)?|[1-9]\d{0,2}([,\s'’]\d{3})+(\.\d*)?)"),
-    ",": re.compile(r"[+-]?((\d+,?\d*|,\d+)([eE][+-]?\d\d?)?|[1-9]\d{0,2}([.\s'’]\d{3})+(,\d*)?)"),
-}
+# D stands for the decimal mark, and T for the other one, which groups thousands.
+_NUMBER = r"[+-]?((\d+D?\d*|D\d+)([eE][+-]?\d\d?)?|[1-9]\d{0,2}([T\s'’]\d{3})+(D\d*)?)"
+_PATTERNS = {d: re.compile(_NUMBER.replace("D", f"[{d}]").replace("T", t)) for d, t in permutations(".,")}
 
 
 def is_missing(cell: str) -> bool:
@@ -37,7 +36,7 @@ def value(number: str, decimal: str) -> float:
     """The number under one decimal mark, or NaN if it cannot be written that way."""
     if len(number) > 50 or not _PATTERNS[decimal].fullmatch(number):
         return np.nan
-    return float(_THOUSANDS[decimal].sub("", number).replace(",", "."))
+    return float(re.sub(rf"[^\deE{decimal}+-]", "", number).replace(",", "."))
 
 
 def is_number(cell: str) -> bool:
@@ -61,21 +60,15 @@ def to_numbers(cells: pd.Series, decimal: str | None, usual: str | None, ceiling
     unread = cells[readings.isna().all(axis=1)]
     unread = unread[~each(unread, is_missing, bool)]
     if len(unread):
-        under = f" with decimal={decimal!r}" if decimal else ""
-        raise InputError(
-            f"{first_cell(unread)} is not a number{under}; correct or empty the cell, or pass another column="
-        )
+        fix = "correct or empty the cell, or pass another " + ("decimal=" if decimal else "column=")
+        raise InputError(f"{first_cell(unread)} is not a number; {fix}")
     low, high = readings.min(axis=1), readings.max(axis=1)
-    doubtful = low < high
-    if not doubtful.any():
+    if not (low < high).any():
         return low
     evident = [mark for mark in ".," if (readings[mark].notna() & (readings.count(axis=1) == 1)).any()]
     if len(evident) < 2 and (mark := evident[0] if evident else usual):
         return readings[mark]
-    size = readings.abs()
-    if size.max(axis=1).median() > ceiling:
+    if readings.abs().max(axis=1).median() > ceiling:
         return low.where(low > 0, high)
-    raise InputError(
-        f"the mark in {first_cell(cells[doubtful])} could separate decimals or thousands; "
-        "pass decimal='.' or decimal=','"
-    )
+    fix = "pass decimal='.' or decimal=','"
+    raise InputError(f"the mark in {first_cell(cells[low < high])} could be decimal or of thousands; {fix}")

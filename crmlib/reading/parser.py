@@ -8,11 +8,11 @@ import pandas as pd
 from crmlib.reading import dates, rows, zones
 from crmlib.reading.columns import TimeColumns, named, time_columns, value_column
 from crmlib.reading.intervals import HOUR, place
-from crmlib.reading.periods import add_periods
+from crmlib.reading.numerals import is_number
 from crmlib.reading.request import NothingToReadError, Request
 from crmlib.reading.sheets import Sheet
 from crmlib.reading.sources import TIMEZONES, Source, recognise
-from crmlib.reading.stamps import read_clock, read_stamps, split_dates
+from crmlib.reading.stamps import add_periods, read_clock, read_stamps, split_dates
 from crmlib.reading.table import Table, find_table
 from crmlib.reading.text import each, has, quoted, words
 from crmlib.reading.values import UNIT_COLUMN, check_size, read_values
@@ -36,7 +36,7 @@ def parse(sheet: Sheet, request: Request) -> Piece:
     source = recognise(table.names)
     times = time_columns(table, request)
     if times.across and source.values and request.kind not in source.values:
-        raise NothingToReadError(f"this is {source.name}, which has no {request.kind}; check the kind")
+        raise NothingToReadError(f"this source's layout has no {request.kind}; check the kind")
     column = "each time's" if times.across else value_column(table, source, times, request)
     cells, parts, times, notes = _data_rows(table, source, times, column, request)
     area, country = _area(table, source, column, cells)
@@ -53,13 +53,9 @@ def parse(sheet: Sheet, request: Request) -> Piece:
     side = _side(stamps, times, notes, request) or source.stamps
     stamps["padded"] = source.pads_spring
     if times.period:
-        numbers = cells[list(filter(None, [times.period, times.part]))]
-        stamps, side = add_periods(
-            stamps, numbers, source.period_minutes, clock, replace(request, stamps=side)
-        )
-    elif (
-        side == "end" and has("hour|^he$", times.clock or times.date) and stamps["wall"].dt.time.nunique() < 2
-    ):
+        numbers, asked = cells[list(filter(None, [times.period, times.part]))], replace(request, stamps=side)
+        stamps, side = add_periods(stamps, numbers, source.period_minutes, clock, asked)
+    elif side == "end" and has("hour", times.clock or times.date) and stamps["wall"].dt.time.nunique() < 2:
         stamps["length"] = HOUR  # one hour of each day
     if source.pads_spring and times.wall_clock and clock:
         # ODRE stamps its copies of the skipped hour 03:00, and only its local time gives them away.
@@ -88,30 +84,26 @@ def _data_rows(
 ) -> tuple[pd.DataFrame, pd.DataFrame, TimeColumns, str]:
     """The cells of the rows to read, one value a row; the parts of their dates; and the text around them."""
     values, within_day = list(times.across) or [column], times.clock or times.period
-    chosen = {
-        named(str(name), table.names, "where"): str(cell) for name, cell in (request.where or {}).items()
-    }
+    chosen = {named(f"{name}", table.names, "where"): f"{v}" for name, v in (request.where or {}).items()}
     own = [n for n in table.names if any(has(p, n) for p in (UNIT_COLUMN, *source.prefer, source.area) if p)]
-    labels = [n for n in table.names if rows.are_labels(table.sample[n], known=bool(source.values))]
+    # Text may tell apart rows with the same time, and so may small numbers if the source is not known.
+    labels = [n for n, some in table.sample.items() if not all(map(is_number, some[:5]))]
+    labels += [n for n, some in table.sample.items() if not source.values and all(len(c) < 3 for c in some)]
     cells = table.load([*times.names, *values, *own, *chosen, *labels[:16]])
     written = cells[times.date]
     if within_day:  # People write the date once a day, or merge its cells.
         continues = (written == "") & (cells[within_day] != "")
         written = written[~continues].reindex(written.index, method="ffill").fillna("")
     parts = split_dates(written)
-    dated = pd.Series(cells.index.isin(parts.index), index=cells.index)
-    rows.check_undated(cells, dated, times.date, values)
-    notes = " ".join([table.titles, *cells[~dated].iloc[-20:].to_numpy().ravel()])
-    cells = cells[dated]
+    cells, undated = cells.loc[parts.index], cells.drop(parts.index)
+    rows.check_undated(undated, cells.index[-1], times.date, values)
+    notes = " ".join([table.titles, *undated.iloc[-20:].to_numpy().ravel()])
     if within_day:  # a footer that holds only a date
         cells = cells[(cells[within_day] != "") | (cells[column] != "")]
     cells = rows.select(cells, source, chosen, times.names, column)
     if times.across:
-        name = re.sub(r"\d.*", "", values[0]) + " (the hour of each column)"
-        cells = cells.melt(
-            cells.columns.difference(values).tolist(), values, name, column, ignore_index=False
-        )
-        cells = cells.sort_index(kind="stable")
+        name, labels = re.sub(r"\d.*", "", values[0]) + " time", cells.columns.difference(values).tolist()
+        cells = cells.melt(labels, values, name, column, ignore_index=False).sort_index(kind="stable")
         cells[name] = cells[name].str.replace(r" #\d+$", "", regex=True)
         times = replace(times, **{"clock" if dates.split_time(values[0]) else "period": name}, across=())
     return cells, parts.loc[cells.index], times, notes

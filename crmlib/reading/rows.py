@@ -15,27 +15,17 @@ _FORECAST = r"^(\w+ ){0,3}(forecast(ed)?|prevision|prognose)$"
 _SUMMARY = r"total|\b(sum|somme|summe|gesamt|mean|average|avg|moyenne|mittelwert|min|max|count)"
 
 
-def are_labels(cells: list[str], known: bool) -> bool:
-    """Whether a column may tell rows apart: it holds text or, if its source is not `known`, small numbers."""
-    small = not known and all(len(cell) < 3 for cell in cells)
-    return bool(cells) and (small or not all(map(is_number, cells[:5])))
-
-
-def check_undated(cells: pd.DataFrame, dated: pd.Series, date: str, values: list[str]) -> None:
+def check_undated(others: pd.DataFrame, last_dated: int, date: str, values: list[str]) -> None:
     """Rows without a date are left out, unless that would lose a value or hide a change of layout."""
-    others = cells[~dated]
     headers = others[others[date] == date]
-    for name in values:
+    for name in values if len(headers) else ():
         changed = headers[name][(headers[name] != name) & (headers[name] != "")]
         if len(changed) and not name.startswith(changed.iloc[0]):
-            raise InputError(
-                f"a second header has {first_cell(changed)} in place of {quoted(name)}; "
-                "save each table as a file of its own and pass the list"
-            )
+            found = f"a second header has {first_cell(changed)} in place of {quoted(name)}"
+            raise InputError(f"{found}; save each table as a file of its own and pass the list")
     labels = others[date][each(others[values[0]], is_number, bool)]
-    inside = labels.index < dated[dated].index.max()
-    lost = labels[each(labels, lambda label: label[:1].isdigit(), bool) | inside]
-    lost = lost[~each(lost, lambda label: has(_SUMMARY, label), bool)]
+    lost = labels[each(labels, partial(has, r"^\d"), bool) | (labels.index < last_dated)]
+    lost = lost[~each(lost, partial(has, _SUMMARY), bool)]
     if len(lost):
         raise InputError(f"{first_cell(lost)} has a value but is not a date; correct it or delete the row")
 
@@ -65,20 +55,18 @@ def select(
 
 
 def suggest_where(labels: pd.Series) -> str:
-    present = list(labels.unique())
-    return f"pass where={{{labels.name!r}: {present[0]!r}}}, choosing from {listing(present)}"
+    return f"pass where={{{labels.name!r}: {labels.iloc[0]!r}}}, choosing from {listing(labels.unique())}"
 
 
 def duplicates_hint(cells: pd.DataFrame, times: list[str], column: str) -> str | None:
     """The argument that would tell apart rows with the same time, if a column does."""
-    clashes = cells.duplicated(times).sum()
+    if not (clashes := cells.duplicated(times).sum()):
+        return None
     labels = [n for n in cells.columns if n != column and cells[n].nunique() < max(3, len(cells) / 1.9)]
-    left = {name: cells.duplicated([*times, name]).sum() for name in labels if clashes}
+    left = {name: cells.duplicated([*times, name]).sum() for name in labels}
     name = min(left, key=lambda name: (left[name], is_number(cells[name].iloc[0])), default=None)
     if name is None or left[name] > 2 * clashes / 3:
         return None
     if cells[name].str.fullmatch(r"\d\d?").all():
-        return (
-            f"if {quoted(name)} numbers the hours, pass time_column={name!r}; if it names areas, use where="
-        )
+        return f"if {name!r} numbers the hours, pass time_column={name!r}; if it names areas, use where="
     return suggest_where(cells[name])

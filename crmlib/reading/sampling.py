@@ -7,7 +7,7 @@ import pandas as pd
 
 from crmlib.base.checks import check_count
 from crmlib.base.errors import InputError
-from crmlib.reading.intervals import spacing
+from crmlib.reading.intervals import HOUR, spacing
 
 
 def daily(series: pd.Series, hour: int = 19) -> pd.Series:
@@ -28,15 +28,10 @@ def daily(series: pd.Series, hour: int = 19) -> pd.Series:
     if wall.is_normalized:
         return series.set_axis(wall.rename("date")).dropna()
     if str(starts.tz) == "UTC":
-        warnings.warn(
-            f"the series is in UTC, so this is {hour}:00 UTC; for the market's own hour, pass timezone= to "
-            "read_series or use series.tz_convert",
-            stacklevel=2,
-        )
+        fix = "for the market's own hour, pass timezone= to read_series or use series.tz_convert"
+        warnings.warn(f"the series is in UTC, so this is {hour}:00 UTC; {fix}", stacklevel=2)
     days = pd.date_range(wall.min().normalize(), wall.max().normalize(), name="date", unit="ns")
-    moments = (days + pd.Timedelta(hours=hour)).tz_localize(
-        starts.tz, ambiguous=np.ones(len(days), bool), nonexistent="NaT"
-    )
+    moments = (days + hour * HOUR).tz_localize(starts.tz, np.ones(len(days), bool), nonexistent="NaT")
     days, moments = days[moments.notna()], moments.dropna()
     latest = starts.get_indexer(moments, method="ffill")
     age = moments - starts[latest]

@@ -42,39 +42,18 @@ def read_series(
 ) -> pd.Series:
     """Read demand, prices or capacity from operators' downloads, plain CSV or Excel tables, or pandas.
 
-    The keyword arguments are needed only when an `InputError` or a warning asks for one.
+    Give a path (plain, .zip or .gz), a DataFrame or a Series, or several, and the `kind`: "demand", "price"
+    or "capacity". The rest is needed only when an `InputError` or a warning asks for it:
 
-    Parameters
-    ----------
-    path_or_paths : path, DataFrame or Series, or several
-        A file may be plain, .zip or .gz, and take 500 MB, packed or unpacked.
-    kind : "demand", "price" or "capacity"
-    column, time_column : str
-        The header of the values and that of the dates or hours, or words from it that fit no other.
-    unit : str
-        Such as "MW", "10 MW", "MWh" (per interval), "EUR/MWh" or "ct/kWh".
-    timezone, clock : str
-        The market's zone, such as "America/Toronto", and that of the file if it differs, such as "UTC-5".
-    stamps : "start" or "end"
-        Which end of its interval a time marks.
-    dayfirst : bool
-        Whether 01/02/2024 is in February.
-    decimal : "." or ","
-    duplicates : "first", "last" or "mean"
-        What to keep when one time has different values.
-    where : mapping
-        Keeps the rows with these cells, such as ``{"Région": "Bretagne"}``.
-    sheet : str
-        The one worksheet, or file in a zip, to read. By default all that hold the series are joined.
-    exchange_rate : float
-        The euros that one unit of the file's currency is worth.
+    - `column` and `time_column` are headers, and `sheet` is a worksheet or a file in a zip.
+    - `where` keeps some rows, as in ``{"Région": "Bretagne"}``; `duplicates` is "first", "last" or "mean".
+    - `unit` is such as "MW", "MWh" or "ct/kWh"; `exchange_rate` is in euros per unit of the currency.
+    - `timezone` is the market's, and `clock` is the file's if it differs, such as "UTC-5".
+    - `stamps` is "start" or "end": which end of its interval a time marks.
+    - `dayfirst` says whether 01/02/2024 is in February, and `decimal` is "." or ",".
 
-    Returns
-    -------
-    pandas.Series
-        Sorted, in GW or €/MWh, with missing values left out. The index holds the start of each interval in
-        the market's time zone, if that is known, or plain dates for a daily file. Its ``attrs`` say which
-        ``column``, ``unit``, ``clock`` and ``stamps`` the file was taken to have.
+    The result is sorted, in GW or €/MWh, with missing values left out. Its index holds the start of each
+    interval, or plain dates for a daily file. Its ``attrs`` give the column, unit, clock and stamps assumed.
     """
     request = Request(**{name: value for name, value in locals().items() if name != "path_or_paths"})
     several = isinstance(path_or_paths, Iterable) and not isinstance(path_or_paths, Data | bytes | IOBase)
@@ -89,10 +68,7 @@ def read_series(
     return series
 
 
-def _sheets(data: Data) -> Iterator[Sheet]:
-    if isinstance(data, pd.DataFrame | pd.Series):
-        yield frame_sheet(data)
-        return
+def _sheets(data: object) -> Iterator[Sheet]:
     if not isinstance(data, str | os.PathLike):
         raise InputError(f"give a path, a DataFrame, a Series or a list of them; got a {type(data).__name__}")
     path = Path(os.path.expanduser(data))  # noqa: PTH111
@@ -101,14 +77,15 @@ def _sheets(data: Data) -> Iterator[Sheet]:
             yield from sheets(name, content)
 
 
-def _pieces(data: Data, request: Request) -> list[Piece]:
+def _pieces(data: Any, request: Request) -> list[Piece]:
     """The series from each sheet of a file that holds it."""
     pieces, passed_over, labels = [], {}, []
-    for sheet in _sheets(data):
+    in_pandas = isinstance(data, pd.DataFrame | pd.Series)
+    for sheet in [frame_sheet(data)] if in_pandas else _sheets(data):
         file = PurePath(sheet.name.removesuffix(f", sheet {sheet.tab!r}")).name
         labels.append(sheet.tab or file)
         try:
-            if request.sheet in (None, sheet.tab, file) or not isinstance(data, str | os.PathLike):
+            if request.sheet in (None, sheet.tab, file) or in_pandas:
                 pieces.append(parse(sheet, replace(request, doubts=[])))
         except NothingToReadError as error:
             expected = has(_DOCUMENTS, labels[-1]) or not any(any(row) for _, row in sheet.rows())
@@ -117,10 +94,9 @@ def _pieces(data: Data, request: Request) -> list[Piece]:
             raise InputError(f"{sheet.name}: {error}") from None
     if not pieces and passed_over:
         raise InputError("\n".join(sorted(passed_over, key=passed_over.__getitem__)[:5]))
-    if not pieces and labels:
-        raise InputError(f"{data}: sheet={request.sheet!r} is not there; pass one of {listing(labels)}")
     if not pieces:
-        raise InputError(f"{data}: the archive holds no table; download it again")
+        absent = f"sheet={request.sheet!r} is not there; pass one of {listing(labels)}"
+        raise InputError(f"{data}: {absent if labels else 'the archive holds no table; download it again'}")
     pieces[0].doubts.extend(f"passed over {why}" for why, expected in passed_over.items() if not expected)
     return pieces
 
@@ -160,12 +136,8 @@ def _advice(involved: list[Piece], conflicts: pd.Series, times: int, most: int) 
         return involved[0].hint
     if most > 3 or len(conflicts) > max(times / 2, 1):
         return "a column of hours or of areas has been missed; name it with time_column= or where="
-    night = (
-        (conflicts.dt.day_of_week == 6)
-        & conflicts.dt.hour.between(1, 4)
-        & conflicts.dt.month.isin([4, 10, 11])
-    )
-    if not night.all():
+    autumn = conflicts.dt.month.isin([4, 10, 11]) & (conflicts.dt.day_of_week == 6)
+    if not (autumn & conflicts.dt.hour.between(1, 4)).all():
         return choose
     if zone and repeated(conflicts.dt.tz_localize(None), zone).all():
         return "the clocks went back then, so put the rows in order; duplicates= would lose one of the hours"
@@ -179,10 +151,8 @@ def _on_one_clock(pieces: list[Piece]) -> list[pd.Series]:
     zone = next((zone for zone in zones if str(zone) != "UTC"), zones[0] if zones else None)
     daily = [index.tz is None and index.is_normalized for index in indexes]
     if len(set(daily)) > 1:
-        raise InputError(
-            f"of {pieces[0].name} and {pieces[daily.index(not daily[0])].name}, one has dates and the other "
-            "times of day; read them apart, and join them after daily()"
-        )
+        both = f"{pieces[0].name} and {pieces[daily.index(not daily[0])].name}"
+        raise InputError(f"of {both}, one has dates and the other times; join them after daily()")
     for piece, index in zip(pieces, indexes, strict=True) if zone else ():
         agrees = index.tz and index.tz_convert(zone).tz_localize(None).equals(index.tz_localize(None))
         if not agrees and str(index.tz) != "UTC":

@@ -46,14 +46,11 @@ def sheets(name: str, content: bytes) -> list[Sheet]:
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # about styles
             tabs = _filled_cells(read(importlib.import_module(engine), content))
     except ImportError as error:
-        raise InputError(
-            f"{name}: reading this Excel file needs {engine}, from the 'calibration' extra; "
-            'run pip install ".[calibration]" in the checkout, or save the sheet as CSV'
-        ) from error
+        fix = 'run pip install ".[calibration]" in the checkout, or save the sheet as CSV'
+        raise InputError(f"{name}: reading this Excel file needs {engine}; {fix}") from error
     except Exception as error:  # the engines raise many types on a damaged workbook
-        raise InputError(
-            f"{name}: not a readable Excel workbook ({error}); save its table as CSV, with no password"
-        ) from error
+        fix = "save its table as CSV, with no password"
+        raise InputError(f"{name}: not a readable Excel workbook ({error}); {fix}") from error
     labels = {tab: name if len(tabs) == 1 else f"{name}, sheet {tab!r}" for tab in tabs}
     return [Sheet(labels[tab], rows.__iter__, tab=tab) for tab, rows in tabs.items()]
 
@@ -117,15 +114,12 @@ def _separator(content: bytes, encoding: str) -> str:
         rows: list[list[str]] = []
         with contextlib.suppress(InputError):
             rows.extend(row for _, row in islice(_text_rows(content[:200_000], encoding, separator), 200))
-        return sum(len(row) > 1 and any(map(_is_date_or_time, row[:12])) for row in rows)
+        cells = ([cell.strip() for cell in row[:12]] for row in rows if len(row) > 1)
+        return sum(any(is_stamp(cell) or (":" in cell and split_time(cell)) for cell in row) for row in cells)
 
     best = max("\t;|,", key=dated_rows)
     commonest = max(",;\t|", key=lambda mark: content.count(mark.encode(), 0, 5000))
     return best if dated_rows(best) else " " if dated_rows(" ") else commonest
-
-
-def _is_date_or_time(cell: str) -> bool:
-    return is_stamp(cell.strip()) or (":" in cell and split_time(cell.strip()) is not None)
 
 
 def _xls_tabs(xlrd: Any, content: bytes) -> Iterator[tuple[str, Iterable[Any]]]:
@@ -136,9 +130,8 @@ def _xls_tabs(xlrd: Any, content: bytes) -> Iterator[tuple[str, Iterable[Any]]]:
             return dt.timedelta(days=cell.value)
         if cell.ctype == xlrd.XL_CELL_DATE:
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
-        if cell.ctype == xlrd.XL_CELL_ERROR:
-            return xlrd.error_text_from_code[cell.value]
-        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+        spelled = {xlrd.XL_CELL_ERROR: xlrd.error_text_from_code.get, xlrd.XL_CELL_BOOLEAN: bool}
+        return spelled[cell.ctype](cell.value) if cell.ctype in spelled else cell.value
 
     return ((tab.name, (list(map(value, row)) for row in tab)) for tab in book)
 

@@ -1,5 +1,6 @@
 """What each publisher's files leave unsaid. Patterns are matched against `text.words` of the headers."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
@@ -11,7 +12,6 @@ from crmlib.reading.text import has
 class Source:
     """A layout, described for the shared parser."""
 
-    name: str
     signature: tuple[str, ...] = ()  # each of these matches some header
     values: Mapping[str, str] = field(default_factory=dict)  # the column for each kind of series
     units: Mapping[str, str] = field(default_factory=dict)  # for the headers, by pattern, that state none
@@ -24,28 +24,25 @@ class Source:
     area: str | None = None  # the column that names the zone or the region
     area_in_header: str | None = None  # captures the code of the country, which sets the time zone
     prefer: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # rows to keep, best first
-    forecast_file: str | None = None  # the name of a file whose headers do not admit that it is a forecast
     pads_spring: bool = False  # fills the hour that the clocks skip with copies
 
 
-PLAIN = Source(name="a plain table", stamps=None)
+PLAIN = Source(stamps=None)
 _rte = partial(Source, units={"": "MW"}, timezone="Europe/Paris", dayfirst=True, pads_spring=True)
+_smard = partial(Source, timezone="Europe/Berlin")
 
-SOURCES = (
-    _rte(
-        name="RTE's consumption history",
+SOURCES = {
+    "RTE's consumption history": _rte(
         signature=("^date$", "^type de donn", "^00 30", "^23 30"),
         values={"demand": "^date$"},
     ),
-    _rte(
-        name="RTE's eCO2mix, ODRE or RTE's consumption by day",
+    "RTE's eCO2mix, ODRE or RTE's consumption by day": _rte(
         signature=("^(nature|p.+rim.+tre|statut rte|pr.+vision ?j 1)$|^code insee", "^date", "^consommation"),
         values={"demand": "^consommation( mw)?$|^consommation brute electricite"},
         units={"^(?!t[ac])": "MW"},  # all but the rates: "Taux de CO2", "TCO", "TCH"
         area="^p.{1,4}rim.{1,4}tre$|^(libelle )?r.{1,3}gion$",
     ),
-    Source(
-        name="ENTSO-E",
+    "ENTSO-E": Source(
         signature=("^(mtu|time) (cet|eet|wet|utc)|^mtu$", "total load|day ahead|^area$|^bzn "),
         values={"demand": "^actual total load", "price": "^day ahead (energy )?price"},
         dayfirst=True,
@@ -54,33 +51,25 @@ SOURCES = (
         prefer={"^sequence$": ("^without sequence$|^$", r"\b1$")},
         pads_spring=True,
     ),
-    Source(
-        name="SMARD in German",
+    "SMARD in German": _smard(
         signature=("^datum( von)?$", "(original|berechnete )aufl|netzlast|^deutschland lux|^anfang$"),
         values={"demand": "^(gesamt |gesamtverbrauch )?netzlast mwh|^gesamt mwh", "price": r"\bmwh\b"},
-        timezone="Europe/Berlin",
         dayfirst=True,
         decimal=",",
-        forecast_file="prognostiziert",
     ),
-    Source(
-        name="SMARD in English",
+    "SMARD in English": _smard(
         signature=("^(start )?date$", "(original|calculated) resolution|grid load mwh|^germany lux"),
         values={"demand": "^(total )?grid load mwh|^total mwh", "price": r"\bmwh\b"},
-        timezone="Europe/Berlin",
         decimal=".",
-        forecast_file="forecasted",
     ),
-    Source(
-        name="Open Power System Data",
+    "Open Power System Data": Source(
         signature=("^utc timestamp$", "^[a-z]{2} .*(load|price day ahead|generation actual)"),
         values={"demand": " load(?! forecast)", "price": " price day ahead"},
         units={"^gb .*price": "GBP/MWh", "price": "EUR/MWh", "load|generation|capacity": "MW"},
         decimal=".",
         area_in_header="^([a-z]{2}) ",
     ),
-    Source(
-        name="NESO",
+    "NESO": Source(
         signature=("^settlement date$", "^settlement period$", "^(nd|tsd)$"),
         values={"demand": "^nd$"},
         units={"": "MW"},
@@ -89,8 +78,7 @@ SOURCES = (
         period_minutes=30,
         prefer={"^forecast actual indicator$": ("^a$",)},
     ),
-    Source(
-        name="ERCOT",
+    "ERCOT": Source(
         signature=("^hour ?end|^delivery hour$", "^(coast|houston|settlement point price)$"),
         values={"demand": "^(ercot|total)$", "price": "^settlement point price$"},
         units={"price": "USD/MWh", "": "MW"},
@@ -100,13 +88,8 @@ SOURCES = (
         period_minutes=15,
         area="^settlement point( name)?$",
     ),
-    Source(
-        name="AEMO",
-        signature=(
-            "^(settlement ?date|interval datetime)$",
-            "^region ?(id)?$",
-            "^(totaldemand|rrp)$|^operational demand$",
-        ),
+    "AEMO": Source(
+        signature=("^(settlement ?date|interval datetime)$", "^region ?(id)?$", "^totaldemand|^rrp|^operat"),
         values={"demand": "^(totaldemand|operational demand)$", "price": "^rrp$"},
         units={"rrp": "AUD/MWh", "": "MW"},
         timezone="Australia/Brisbane",
@@ -116,8 +99,7 @@ SOURCES = (
         area="^region ?(id)?$",
         area_in_header=r"^([a-z]{2,3}1)$",
     ),
-    Source(
-        name="IESO",
+    "IESO": Source(
         signature=("^date$", "^hour$", "^(ontario demand|hoep)$"),
         values={"demand": "^ontario demand$", "price": "^hoep$"},
         units={"demand": "MW", "hoep": "CAD/MWh"},
@@ -125,8 +107,7 @@ SOURCES = (
         clock="UTC-5",
         stamps="end",
     ),
-    Source(
-        name="epftoolbox",
+    "epftoolbox": Source(
         signature=("^generation forecast$", "^system load forecast$", "^(ot|prices)$"),
         values={"price": "^(ot|prices)$"},
         units={"^(ot|prices)$": "EUR/MWh", "forecast": "MW"},
@@ -134,9 +115,9 @@ SOURCES = (
         decimal=".",
         pads_spring=True,
     ),
-)
+}
 
-_COUNTRY_ZONES = {
+_CITIES = {
     "Europe": "al:Tirane at:Vienna ba:Sarajevo be:Brussels bg:Sofia ch:Zurich cs:Belgrade cz:Prague "
     "dk:Copenhagen ee:Tallinn es:Madrid fi:Helsinki fr:Paris gb:London gr:Athens hr:Zagreb hu:Budapest "
     "ie:Dublin it:Rome lt:Vilnius lu:Luxembourg lv:Riga md:Chisinau me:Podgorica mk:Skopje mt:Malta "
@@ -146,15 +127,11 @@ _COUNTRY_ZONES = {
     "Australia": "nsw1:Sydney sa1:Adelaide tas1:Hobart vic1:Melbourne",
 }
 TIMEZONES = {
-    code: f"{continent}/{city}"
-    for continent, entries in _COUNTRY_ZONES.items()
-    for code, city in (entry.split(":") for entry in entries.split())
+    code: f"{part}/{city}" for part in _CITIES for code, city in re.findall(r"(\w+):(\w+)", _CITIES[part])
 }
 
 
 def recognise(names: list[str]) -> Source:
     """The source whose signature these headers bear."""
-    for source in SOURCES:
-        if all(any(has(pattern, name) for name in names) for pattern in source.signature):
-            return source
-    return PLAIN
+    fitting = (s for s in SOURCES.values() if all(any(has(p, n) for n in names) for p in s.signature))
+    return next(fitting, PLAIN)

@@ -9,12 +9,13 @@ import pandas as pd
 from crmlib.base.errors import InputError
 from crmlib.reading import dates, zones
 from crmlib.reading.columns import TimeColumns
+from crmlib.reading.intervals import HOUR
 from crmlib.reading.request import Request
 from crmlib.reading.sources import Source
 from crmlib.reading.text import each, first_cell, has, quoted, split_each
-from crmlib.reading.zones import Zone
+from crmlib.reading.zones import Zone, localize
 
-_DAY = 86400
+_DAY = 24 * HOUR
 _PARTS = ["date", "clock", "zone", "end_date", "end_clock", "marked"]
 _ABOUT_TIME = r"(?i)\b(?:times|time (?:is|in)|(?:time ?)?stamps|time ?zone|hours|heures|fuseau|zeit\w+).{,50}"
 
@@ -46,7 +47,7 @@ def read_stamps(
     day = dates.to_days(parts["date"], dayfirst)
     wall = day + _durations(parts["clock"])
     length = dates.to_days(parts["end_date"], dayfirst).fillna(day) + _durations(parts["end_clock"]) - wall
-    length = length.mask((parts["end_date"] == "") & (day + length <= day), length + pd.Timedelta(days=1))
+    length = length.mask((parts["end_date"] == "") & (day + length <= day), length + _DAY)
     length = length.where((parts["end_date"] + parts["end_clock"] != "") & (day + length > day))
     flags = each(cells[times.flag], partial(has, "^(y|yes|true|1)$"), bool) if times.flag else False
     marked = parts["marked"].astype(bool) | flags
@@ -58,8 +59,8 @@ def _ends_look_like_offsets(parts: pd.DataFrame) -> bool:
     tails = parts["zone"].unique()
     if not all(re.fullmatch(r"-\d\d?:\d\d", tail) for tail in tails):
         return False
-    length = (each(parts["zone"], dates.seconds, float) - each(parts["clock"], dates.seconds, float)) % _DAY
-    return len(tails) > 2 or bool(length.between(1, 3600).all())
+    length = (_durations(parts["zone"]) - _durations(parts["clock"])) % _DAY
+    return len(tails) > 2 or bool(length.between(HOUR / 60, HOUR).all())
 
 
 def _durations(clocks: pd.Series) -> pd.Series:
@@ -91,3 +92,53 @@ def read_clock(
     if stated and str(stated) != str(clock):
         request.doubts.append(f"clock={request.clock!r} overrides the file's own, {stated}")
     return clock, offsets
+
+
+def add_periods(
+    stamps: pd.DataFrame, cells: pd.DataFrame, minutes: int | None, clock: Zone | None, request: Request
+) -> tuple[pd.DataFrame, str]:
+    """Complete dates with the `cells` that number a period, or an hour and its part. And say which side."""
+    first, *within = (
+        split_each(cells[name], dates.split_period, ["number", "part", "marked"], "the number of a period")
+        for name in cells.columns
+    )
+    number, part = first["number"].astype(int), (within[0]["number"] if within else first["part"]).astype(int)
+    parts = 1 if part.max() == 0 else 4 if minutes == 15 or not within else part.max() + (part.min() == 0)
+    minutes, from_one = _numbering(number.rename(cells.columns[0]), parts, minutes, request)
+    day, size, number = stamps["wall"], pd.Timedelta(minutes=minutes), number + (not from_one)
+    number = number.mask((number == 25) & (number.shift() == 2) & (size == HOUR), 2)  # CAISO's repeated hour
+    wall = day + (number - 1) * size + (part - part.min().clip(0, 1) + from_one) * size / parts
+    span = number.where(stamps["value"].notna()).groupby(day.to_numpy()).transform("max") * size
+    offset, whole = stamps["offset"], pd.Series(_DAY, day.index)
+    if clock:
+        # Periods count the time since midnight, unless the day of a change has the usual last number.
+        midnight = localize(day, clock)
+        whole = (localize(day + _DAY, clock) - midnight).fillna(_DAY)
+        counted = (whole != _DAY) & ((span == whole) | ((span != _DAY) & (size < HOUR)))
+        offset = offset.fillna((day - midnight.dt.tz_convert(None)).dt.total_seconds().where(counted))
+    wrong = stamps["value"].notna() & (number * size > whole.clip(lower=_DAY))
+    if wrong.any():
+        fix = "correct it, or check stamps=" if clock else "if the clocks change that day, pass timezone="
+        raise InputError(f"period {first_cell(cells.iloc[:, 0][wrong])} lies outside its day; {fix}")
+    short = day[(span == _DAY - HOUR) & (span.max() == _DAY) & (day.dt.day_of_week == 6) & (day < day.max())]
+    if len(short) and not clock:
+        request.doubts.append(f"{short.iloc[0]:%Y-%m-%d} has 23 hours; if the clocks changed, pass timezone=")
+    marked = stamps["marked"] | first["marked"].astype(bool)
+    stamps = stamps.assign(wall=wall, offset=offset, length=size / parts, marked=marked)
+    return stamps[stamps["value"].notna()], "end" if from_one else "start"
+
+
+def _numbering(numbers: pd.Series, parts: int, minutes: int | None, request: Request) -> tuple[int, bool]:
+    """The minutes in a period, and whether the day's first is number 1 rather than 0."""
+    name, low, high = numbers.name, numbers.min(), numbers.max()
+    hourly = high <= 25 and (parts > 1 or not has(rf"\b({dates.PERIOD})\b", f"{name}"))
+    minutes = 60 if hourly else minutes or dates.period_minutes(high)
+    if not minutes or parts not in (1, 2, 4, 6, 12):
+        raise InputError(f"{name!r} covers no whole day, so its periods have no known length; write times")
+    if hourly and request.stamps is None and low > 0 and high < 24 and parts == 1:
+        doubt = f"hour 7 in {name!r} is taken to start at 07:00; pass stamps='end' if it ends then"
+        if low == 1:
+            raise InputError(f"{doubt}, or else stamps='start'")
+        request.doubts.append(doubt)
+        return minutes, False
+    return minutes, request.stamps == "end" or bool(low > 0 and not (hourly and request.stamps == "start"))

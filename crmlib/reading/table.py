@@ -1,24 +1,28 @@
 """Finding the table in a sheet: its header, below any titles, and the cells of chosen columns."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
-from itertools import dropwhile, islice, zip_longest
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import dropwhile, islice, pairwise, zip_longest
 
 import pandas as pd
 
 from crmlib.base.errors import InputError
 from crmlib.reading.dates import from_serial, is_stamp, split_time
-from crmlib.reading.layouts import flatten
 from crmlib.reading.numerals import is_missing, is_number
 from crmlib.reading.request import NothingToReadError
-from crmlib.reading.sheets import Sheet
-from crmlib.reading.text import has
+from crmlib.reading.sheets import Rows, Sheet
+from crmlib.reading.text import has, words
 from crmlib.reading.units import parse_unit
 
 MAX_ROWS = 5_000_000
 SAMPLE_ROWS = 400
 DATE_NAME = r"date|datum|time|stamp|zeit|horodat|fecha|^(day|jour|tag|data|epoch|unix)\b"
+_DAY_TITLE = r"^journ.{1,3}e du \d"
+_YEAR = "^(year|yr|yyyy|annee|jahr|ann?o|jaar|ar|rok|vuosi|年)$"
+_MONTH = "^(month|mon?|mm|mois|monat|mese?|maand|mane?a?d|miesiac|kuukausi|月)$"
+_DAY = "^(day( of month)?|dy|dd|jour|tag|dia|giorno|dag|dzien|paiva|日)$"
 
 
 @dataclass(frozen=True)
@@ -35,32 +39,28 @@ class Table:
         """Whole columns as text, indexed by row number."""
         wanted = list(dict.fromkeys(names))
         positions, width = [self.names.index(name) for name in wanted], len(self.names)
-        numbers, rows = [], []
+        rows = {}
         for number, row in dropwhile(lambda numbered: numbered[0] < self.first_row, self.sheet.rows()):
             if number > MAX_ROWS:
                 raise InputError(f"too long; the size limit is {MAX_ROWS:,} rows a table. Split it by year")
-            if len(row) > width and self.sheet.separator:
-                _refuse_split_number(number, row, width, positions)
-            row = row + [""] * (width - len(row))
-            numbers.append(number)
-            rows.append([row[position].strip() for position in positions])
-        return pd.DataFrame(rows, index=numbers, columns=wanted, dtype=object)
+            if self.sheet.separator and len(row) > width and _splits_a_number(row, width, positions):
+                raise InputError(
+                    f"row {number} has {len(row)} fields but the header has {width}, so a number may have "
+                    "been split at its comma or space; save the table with semicolons, or name every column"
+                )
+            rows[number] = [row[i].strip() if i < len(row) else "" for i in positions]
+        return pd.DataFrame(list(rows.values()), list(rows), wanted, object)
 
 
-def _refuse_split_number(number: int, row: list[str], width: int, positions: list[int]) -> None:
+def _splits_a_number(row: list[str], width: int, positions: list[int]) -> bool:
     extra = [cell.strip() for cell in row[width:] if cell.strip()]
-    if not extra or not any(is_stamp(cell.strip()) for cell in row):
-        return
-    if any(map(is_number, extra)) or any(is_number(row[i]) and row[i + 1].isdigit() for i in positions):
-        raise InputError(
-            f"row {number} has {len(row)} fields but the header has {width}, so a number may have been "
-            "split at its comma or space; save the table with semicolons, or name every column"
-        )
+    split = any(map(is_number, extra)) or any(is_number(row[i]) and row[i + 1].isdigit() for i in positions)
+    return bool(extra) and split and any(is_stamp(cell.strip()) for cell in row)
 
 
 def find_table(sheet: Sheet) -> Table:
     """The table is the run of rows with a date in the same column; its header stands just above."""
-    sheet = flatten(sheet)
+    sheet = _flattened(sheet)
     stripped = ((number, [cell.strip() for cell in row]) for number, row in sheet.rows())
     top = dict(islice(((number, row) for number, row in stripped if any(row)), SAMPLE_ROWS))
     dated = _dated_rows(top)
@@ -80,33 +80,35 @@ def find_table(sheet: Sheet) -> Table:
     numbered = all(row[0].isdigit() and not is_stamp(from_serial(row[0])) for row in data)
     if numbered and all(len(row) == len(header) + 1 for row in data):
         header, width = ["", *header], len(header) + 1  # R gives its row numbers no header
-    names = _distinct(header + [""] * (width - len(header)))
+    header += [""] * (width - len(header))
+    names = [name.lstrip("\ufeff# ") or f"column {i}" for i, name in enumerate(header, 1)]
+    counts = Counter(names)
+    names = [f"{name} #{i}" if counts[name] > 1 else name for i, name in enumerate(names, 1)]
     filled = ([cell for cell in column if cell and not is_missing(cell)] for column in zip_longest(*data))
     sample = {name: next(filled, []) for name in names}
     return Table(sheet, names, " ".join(cell for row in titles for cell in row if cell), start, sample)
 
 
 def _dated_rows(top: dict[int, list[str]]) -> list[int]:
-    stamps = {n: [i for i, cell in enumerate(row[:30]) if is_stamp(cell)] for n, row in top.items()}
-    serials: dict[int, list[int]] = {}
+    """The rows with a date in the column that has the most. A serial number counts under a fitting header."""
     named: set[int] = set()
+    found, votes = defaultdict(list), Counter[int]()
     for number, row in top.items():
-        serials[number] = [i for i in named if i < len(row) and from_serial(row[i]) != row[i]]
-        if len(named) < 3:
-            named |= {i for i, c in enumerate(row[:30]) if c[:1].isalpha() and has(DATE_NAME, c[:50])}
-    counts = [Counter(i for found in way.values() for i in found) for way in (stamps, serials)]
-    as_serials = max(counts[1].values(), default=0) > 2 * max(counts[0].values(), default=0)
-    found, count = (serials, counts[1]) if as_serials else (stamps, counts[0])
-    if not count:
-        return []
-    position = count.most_common(1)[0][0]
-    dated = [number for number in top if position in found[number]]
+        for i, cell in enumerate(row[:30]):
+            if weight := 2 * is_stamp(cell) or (i in named and from_serial(cell) != cell):
+                found[i].append(number)
+                votes[i] += weight
+            elif len(named) < 3 and cell[:1].isalpha() and has(DATE_NAME, cell[:50]):
+                named.add(i)
+    position = max(votes, key=votes.__getitem__, default=0)
+    dated = found[position]
     # A title may hold a date too, but then the header follows it.
     headed, numbers = False, 0
     for number, row in top.items():
+        heads = any(cell and not is_number(cell) for i, cell in enumerate(row) if i != position)
         if number in dated:
             numbers += any(is_number(cell) and not is_stamp(cell) for cell in row)
-        elif _is_header(row, position) and (not numbers or (not headed and number < dated[-1])):
+        elif heads and (not numbers or (not headed and number < dated[-1])):
             dated, headed, numbers = [later for later in dated if later > number], True, 0
         if numbers > (0 if headed else 2):
             break
@@ -119,37 +121,62 @@ def _is_broken_data(row: list[str], above: list[list[str]]) -> bool:
     return numbers > 0 and (row[0][:1].isdigit() or (headed and 2 * numbers >= len(row) - 1))
 
 
-def _is_header(row: list[str], date_position: int) -> bool:
-    return any(cell and not is_number(cell) for i, cell in enumerate(row) if i != date_position)
-
-
 def _header(above: list[list[str]], used: set[int]) -> tuple[list[str], list[list[str]]]:
     """The names of the columns, and the title rows."""
-
-    def cover(row: list[str]) -> int:
-        return sum(bool(row[position]) for position in used if position < len(row))
-
-    candidates = [i for i, row in enumerate(above) if any(row[1:]) and cover(row)]
+    cover = [sum(bool(row[position]) for position in used if position < len(row)) for row in above]
+    candidates = [i for i, row in enumerate(above) if any(row[1:]) and cover[i]]
     if not candidates:
         return [], above
-    enough = min(len(used) - 1, max(cover(above[i]) for i in candidates))
-    at = max(i for i in candidates if cover(above[i]) >= enough)
-    start, stop = at, at + 1
-    names = [cell for cell in above[at] if cell]
-    if at - 1 in candidates and (_holds_units(above[at]) or len(set(names)) < len(names)):
-        start -= 1
-    if at + 1 in candidates and _holds_units(above[at + 1]):
-        stop += 1
+    at = max(i for i in candidates if cover[i] >= min(len(used) - 1, max(cover[j] for j in candidates)))
+    names = list(filter(None, above[at]))
+    start = at - (at - 1 in candidates and (_holds_units(above[at]) or len(set(names)) < len(names)))
+    stop = at + 1 + (at + 1 in candidates and _holds_units(above[at + 1]))
     stacked = zip_longest(*above[start:stop], fillvalue="")
     return [" ".join(" ".join(parts).split()) for parts in stacked], above[:start] + above[stop:]
 
 
 def _holds_units(row: list[str]) -> bool:
-    bare_unit = r"^(in |en )?((eur|euro|gbp|usd|ct?) )?[kmgt]wh?$"
+    bare_unit = r"^(in |en )?(10+ )?((eur|euro|gbp|usd|ct?) )?[kmgt]wh?$"
     return any(parse_unit(cell) and has(bare_unit, cell) for cell in row) and not any(map(split_time, row))
 
 
-def _distinct(header: list[str]) -> list[str]:
-    names = [name.lstrip("\ufeff# ") or f"column {i}" for i, name in enumerate(header, 1)]
-    counts = Counter(names)
-    return [f"{name} #{i}" if counts[name] > 1 else name for i, name in enumerate(names, 1)]
+def _flattened(sheet: Sheet) -> Sheet:
+    """The sheet with one header and a date on every row, if its layout is otherwise."""
+    top = [row for _, row in islice(sheet.rows(), 40) if row]
+    if [words(row[0]) for row in top[:3]] == ["region", "variable", "attribute"]:
+        return replace(sheet, rows=lambda: _join_header(sheet.rows()))
+    if any(has(_DAY_TITLE, row[0]) for row in top[:5]):
+        return replace(sheet, rows=lambda: _date_blocks(sheet.rows()))
+    for header, below in pairwise(top):
+        found = [[i for i, name in enumerate(header[:30]) if has(p, name)] for p in (_YEAR, _MONTH, _DAY)]
+        if all(found) and not any(map(is_stamp, below)):
+            return replace(sheet, rows=partial(_join_date, sheet, *(i[0] for i in found)))
+    return sheet
+
+
+def _join_header(rows: Rows) -> Rows:
+    """Open Power System Data's "multiindex" and Excel files stack each name over several rows."""
+    stacked = zip_longest(*(row[1:] for _, row in islice(rows, 3)), fillvalue="")
+    yield 1, ["utc_timestamp", *("_".join(filter(None, parts)) for parts in stacked)]
+    yield from ((number, row) for number, row in rows if row and row[0][:1].isdigit())
+
+
+def _date_blocks(rows: Rows) -> Rows:
+    """RTE's later history has a block a day, under a title such as "Journée du 01/01/2023"."""
+    day = ""
+    for number, row in rows:
+        first = row[0].strip() if row else ""
+        if has(_DAY_TITLE, first):
+            day = first.split()[-1]
+        elif has(r"^\d|^heures?$", first):
+            yield number, [day if first[0].isdigit() else "Date", *row]
+
+
+def _join_date(sheet: Sheet, *positions: int) -> Rows:
+    """A column each for the year, the month and the day become one of dates."""
+    for number, row in sheet.rows():
+        if len(row) > max(positions):
+            parts = [row[i].strip().removesuffix(".0") for i in positions]
+            date = "Date" if has(_YEAR, parts[0]) else "-".join(filter(None, parts))
+            row = [date, *(cell for i, cell in enumerate(row) if i not in positions)]
+        yield number, row

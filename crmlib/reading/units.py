@@ -1,7 +1,6 @@
 """Finding the unit in a header, and the factor that takes it to GW or €/MWh."""
 
 import re
-import unicodedata
 from dataclasses import dataclass, field
 
 from crmlib.reading.text import words
@@ -9,17 +8,22 @@ from crmlib.reading.text import words
 _GIGA = {"k": 1e-6, "m": 1e-3, "g": 1.0, "t": 1e3}
 _WATTS = r"(?:\b|(?<=\d))(k|m|g|t|kilo|mega|giga|tera)(?:w|watts?)( ?h(?:rs?|ours?)?)?(?:el?)?\b"
 _SIGNS = {"€": "eur", "¤": "eur", "£": "gbp", "R$": "brl", "A$": "aud", "C$": "cad", "NZ$": "nzd", "$": "usd"}
-_SIGNS |= {"¢": "usd cent", "zł": "pln", "Kč": "czk", "¥": "jpy", "円": "jpy", "₹": "inr", "øre": "kr cent"}
-_OTHER_MONEY = (
-    "gbp|chf|pln|ron|bgn|czk|huf|dkk|nok|sek|uah|hrk|rsd|try|aud|cad|nzd|jpy|cny|inr|brl|mxn|zar|usd"
-)
-_OTHER_MONEY += "|krw|sgd|rub|isk|php|kr|kroner|kronor|ore|yen|yuan|rs|tl|lei|ft|dollars?|pounds?|pesos?"
+_SIGNS |= {
+    "¢": "usd cent",
+    "zł": "pln",
+    "Kč": "czk",
+    "万": "10000",
+    "円": "jpy",
+    "¥": "jpy",
+    "øre": "kr cent",
+}
+_MONEY = "gbp|chf|pln|ron|bgn|czk|huf|dkk|nok|sek|uah|hrk|rsd|try|aud|cad|nzd|jpy|cny|inr|brl|mxn|zar|usd|krw"
+_MONEY += "|sgd|rub|isk|php|kr|kroner|kronor|ore|yen|yuan|rs|tl|lei|ft|dollars?|pounds?|pesos?"
+_ANY_MONEY = r"(?!(?i:eur|cts))((?<![A-Za-z])[A-Z]{3}|(?<=[(\[])[a-z]{3}) ?/ ?[kM]Wh"
 _CENTS = r"\b((euro)?cents?|centimes?|pence|ore)\b|\b(ct?|p)( eur)?( per)? kwh|\bct mwh"
 # A power of ten that opens the unit, as in "(10 MW)" or "in 1.000 MWh", is applied. Any other is refused.
-_SCALE = re.compile(r"(?:^|[(\[]|\bin )[x×]? ?(1(?:0|[., ]000)*|0[.,]0*1) ?(?=(?i:[kmgt]w|eur|€))|(万)")
-_SCALED = (
-    r"\b(thousands?|millions?|billions?|milliers?|mil|miles|migliaia|tausend|tsd|mio|mrd|mln|lakh|x ?10+"
-)
+_SCALE = re.compile(r"(?:^|[(\[]|\bin |: )[x×]? ?(1(?:0|[., ]000)*|0[.,]0*1) ?(?=(?i:[kmgt]w|eur|€))|(万)")
+_SCALED = r"\b(tens|hundreds|thousands?|millions?|billions?|milliers?|miles|tausend|tsd|mio|mrd|x ?10+"
 _SCALED += r"|1?0000*s?|1e\d|[km] ?eur)\b|\b10+( ?\d)? ?[kmgt]w|[kmgt]wh? 10+\d?\b(?! ?min)|[十百千万億亿]"
 
 
@@ -32,6 +36,9 @@ class Unit:
     currency: str | None = None
     name: str = field(default="", compare=False)
 
+    def fits(self, kind: str) -> bool:
+        return (self.currency is not None) == (kind == "price")
+
 
 def _spelled(text: str) -> str:
     for sign, code in _SIGNS.items():
@@ -41,11 +48,9 @@ def _spelled(text: str) -> str:
 
 
 def currency(text: str) -> str | None:
-    """The currency that a text names. Three capitals before '/MWh' are one, whichever they are."""
+    """The currency that a text names. Three letters over a MWh are one, whichever they are."""
     spelled = _spelled(text)
-    if other := re.search(rf"\b({_OTHER_MONEY})\b", spelled) or re.search(
-        r"\b(?!EUR)([A-Z]{3}) ?/ ?[kM]Wh", text
-    ):
+    if other := re.search(rf"\b({_MONEY})\b", spelled) or re.search(_ANY_MONEY, text):
         return other[1].upper()
     if re.search(r"\b(p|pence)( per)? kwh", spelled):
         return "GBP"
@@ -53,7 +58,8 @@ def currency(text: str) -> str | None:
 
 
 def is_scaled(text: str) -> bool:
-    """Whether a text shows any sign of a multiplier."""
+    """Whether a text shows a sign of a multiplier that `parse_unit` does not apply."""
+    text = _SCALE.sub(" ", text)
     return bool(re.search(_SCALED, _spelled(text)) or re.search(r"(?i)[(\[] ?(?!1 )[\d.,]+ ?[kmgt]w", text))
 
 
@@ -62,17 +68,13 @@ def watts(text: str) -> set[tuple[str, bool]]:
     return {(prefix[0], bool(hours)) for prefix, hours in re.findall(_WATTS, _spelled(text))}
 
 
-def parse_unit(text: str) -> Unit | None:
-    """The one unit that a text names, if it leaves no doubt."""
-    text = unicodedata.normalize("NFKC", text)
-    scale = 1.0
-    if match := _SCALE.search(text):
-        digits = match[1] or "10000"
-        scale = float(digits.replace(",", ".") if digits[0] == "0" else re.sub(r"\D", "", digits))
-        text = f"{text[: match.start()]} {text[match.end() :]}"
+def parse_unit(text: str, money: str | None = None) -> Unit | None:
+    """The one unit that a text names, if it leaves no doubt. `money` takes the place of its currency."""
     if len(found := watts(text)) != 1 or is_scaled(text):
         return None
-    (prefix, hours), spelled, money = found.pop(), _spelled(text), currency(text)
+    (prefix, hours), spelled, money = found.pop(), _spelled(text), money or currency(text)
+    digits = (match[1] or "10000") if (match := _SCALE.search(text)) else "1"
+    scale = float(digits.replace(",", ".") if digits[0] == "0" else re.sub(r"\D", "", digits))
     scale *= 0.01 if money and re.search(_CENTS, spelled) else 1
     name = f"{scale:g} " * (scale != 1) + f"{money}/" * bool(money) + prefix.upper().replace("K", "k") + "W"
     if money:
@@ -81,7 +83,3 @@ def parse_unit(text: str) -> Unit | None:
         return None  # something per MWh, but not a known currency
     energy = hours and not re.search(r"wh (per )?h(our)?\b", spelled)
     return Unit(scale * _GIGA[prefix], energy, None, name + "h" * energy)
-
-
-def fits(unit: Unit, kind: str) -> bool:
-    return (unit.currency is not None) == (kind == "price")

@@ -3,24 +3,17 @@
 import gzip
 import io
 import zipfile
-import zlib
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 from typing import IO
 
 from crmlib.base.errors import InputError
 
-try:
-    from lzma import LZMAError
-except ImportError:  # Pyodide has no lzma, and there zipfile refuses such a member with a RuntimeError
-    LZMAError = RuntimeError  # type: ignore[assignment, misc]
-
 # Twenty years of quarter-hours take 130 MB in the widest national layout, eCO2mix's forty columns.
 MAX_BYTES = 500_000_000
 MAX_NESTING = 3
 MAX_MEMBERS = 10_000
 ZIP_MARK = b"PK\x03\x04"
-_DAMAGE = (zipfile.BadZipFile, zlib.error, LZMAError, EOFError, OSError, RuntimeError, ValueError)
 
 
 def unpack(path: Path) -> Iterator[tuple[str, bytes]]:
@@ -31,17 +24,12 @@ def unpack(path: Path) -> Iterator[tuple[str, bytes]]:
             cause = "it is a folder; list its files" if path.is_dir() else "no such file; check the path"
             raise InputError(f"cannot read {path}: {cause}")
         allowance.check(path.stat().st_size)
-        content = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}; check its permissions") from error
-    try:
-        yield from _members(str(path), content, allowance, MAX_NESTING)
+        yield from _members(str(path), path.read_bytes(), allowance, MAX_NESTING)
     except InputError:
         raise
-    except _DAMAGE as error:
-        raise InputError(
-            f"{path}: the archive is damaged or needs a password ({error}); download it again or unpack it"
-        ) from error
+    except Exception as error:  # each kind of compression has its own errors
+        cause = "it is damaged, locked or needs a password"
+        raise InputError(f"cannot read {path}: {cause} ({error}); download it again or unpack it") from error
 
 
 class _Allowance:
@@ -52,10 +40,8 @@ class _Allowance:
 
     def check(self, size: int) -> None:
         if size > self.left:
-            raise InputError(
-                f"{self.name}: too large; the size limit is {MAX_BYTES / 1e6:g} MB a file, packed or "
-                "unpacked. Split it by year and pass the list of files"
-            )
+            limit = f"the size limit is {MAX_BYTES / 1e6:g} MB a file, packed or unpacked"
+            raise InputError(f"{self.name}: too large; {limit}. Split it by year and pass the list of files")
 
     def read(self, stream: IO[bytes] | gzip.GzipFile) -> bytes:
         content = io.BytesIO()

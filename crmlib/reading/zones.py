@@ -37,11 +37,8 @@ def fixed(offset: float) -> Zone:
 @cache
 def seasons(zone: Zone) -> dict[str, float]:
     """The name and the offset in seconds of a zone's standard time, then of its summer time if it has one."""
-    times = [pd.Timestamp(2024, month, 15, tz=zone) for month in (1, 7)]
-    offsets = {
-        str(time.tzname()).lower(): (time.utcoffset() or dt.timedelta()).total_seconds() for time in times
-    }
-    return dict(sorted(offsets.items(), key=lambda item: item[1]))
+    times = sorted((pd.Timestamp(2024, m, 15, tz=zone) for m in (1, 7)), key=lambda t: int(f"{t:%z}"))
+    return {f"{t:%Z}".lower(): (t.tz_localize(None) - t.tz_convert(None)).total_seconds() for t in times}
 
 
 @cache
@@ -71,10 +68,13 @@ def clock_named(text: str, market: Zone | None) -> Zone | None:
         return str(name)
     known, spelled = _abbreviations(market), re.search(_SPELLED, words(text))
     # In a sentence only capitals count, as "est" and "ist" are words. So are "ET" and "AT", out of brackets.
-    short = re.findall(r"\b(?:utc|gmt|cet)\b|\b[A-Z]{3,4}\b|(?<=\()[A-Z]{2}(?=\))|^[A-Z]{1,2}$", text)
-    short += [word for word in words(text).split() if len(word) > 2 and (" " not in text or word == "utc")]
-    short += ["".join(word[0] for word in spelled[0].split()) + "t"] if spelled else []
+    short = re.findall(
+        r"(?i:utc(?!h)|(?<!m)gmt|\bcet\b)|\b[A-Z]{3,4}\b|(?<=\()[A-Z]{2}(?=\))|^[A-Z]{1,2}$", text
+    )
+    short += [word for word in words(text).split() if len(word) > 2 and " " not in text]
     named = {known[name.lower()] for name in short if name.lower() in known}
+    initials = "".join(word[0] for word in spelled[0].split()) + "t" if spelled else ""
+    named |= {meaning for name, meaning in _abbreviations(None).items() if name == initials}
     numbers = re.finditer(rf"(?:UTC|GMT) ?(?=[+-]){_OFFSET}", text.upper().replace("−", "-"))
     offsets = {offset_seconds(match[0], market) for match in numbers} - {np.nan}
     cities = (z for z in (*_COMMON[1:], *TIMEZONES.values()) if has(rf"\b{words(z.split('/')[1])}\b", text))
