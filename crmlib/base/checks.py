@@ -50,11 +50,11 @@ class Count(Quantity):
 
     @property
     def valid_range(self) -> str:
-        return f"a whole number from {self.low:g}, or inf"
+        return f"whole, at least {self.low:g}, or inf"
 
     @property
     def requirement(self) -> str:
-        return f"a whole number of {self.unit} from {self.low:g}, or inf (math.inf in Python)"
+        return f"a number of {self.unit}: {self.valid_range} (math.inf in Python)"
 
     def check(self, name: str, value: object) -> float:
         """Return `value` as an int or as infinity, or raise InputError."""

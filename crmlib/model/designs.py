@@ -124,7 +124,7 @@ class Design:
         return 0.0
 
     def marginal_payment(self, market: Market) -> ArrayLike:
-        """€/(kW·yr) that one more unit of capacity adds to the payment of a firm too small to move the market.
+        """€/(kW·yr) that one more unit of capacity earns from it for a firm too small to move the market.
 
         It is used only with several firms.
         """
@@ -142,7 +142,8 @@ class Design:
 
 def _unstated_margin(self: Design, market: Market) -> ArrayLike:
     raise InputError(
-        f"with several firms, {type(self).__name__} must say what it pays a small firm at the margin. Add:\n\n"
+        f"with several firms, {type(self).__name__} must say what it pays a small firm at the margin. "
+        "Add:\n\n"
         "    def marginal_payment(self, market):\n"
         "        return ...  # €/(kW·yr) for one more unit of its capacity; 0.0 if that changes nothing"
     )
@@ -236,7 +237,7 @@ def _refund(market: Market, strike: float) -> Array:
 
 @dataclass(frozen=True)
 class ShortagePenalty(Design):
-    """The producer pays `rate` €/MWh of unserved demand. Several firms each answer for an equal share of demand."""
+    """The producer pays `rate` €/MWh of unserved demand. Each firm answers for an equal share of demand."""
 
     rate: float = _setting("€/MWh")
 

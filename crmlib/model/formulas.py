@@ -84,7 +84,7 @@ class Model:
 
     def risk_premium(self, z: Array, z_log_demand: Array, capacity: Array) -> Array:
         """M€ a year that the producer asks for the risk of both sensitivities: ½ η_A ‖σZ‖²."""
-        on_capacity = (0.5 * self.params.eta_a) * self.capacity_variance(capacity) * z**2
+        on_capacity = (0.5 * self.params.eta_a) * self.capacity_variance(z * capacity)
         return on_capacity + self.demand_premium(z_log_demand)
 
     def season(self, t: ArrayLike) -> Array:

@@ -101,7 +101,8 @@ class Parameters:
                 raise InputError(f"format_version must be a whole number, without quotes; got {version!r}")
             if not 1 <= version <= FORMAT_VERSION:
                 raise InputError(
-                    f"format_version is {version!r}, and this crmlib reads 1 to {FORMAT_VERSION}; upgrade crmlib"
+                    f"format_version is {version}, and this crmlib reads up to {FORMAT_VERSION}; "
+                    "upgrade crmlib"
                 )
             check_names(values)
             return cls(**values)

@@ -1,6 +1,7 @@
 """How capacity and demand move over one time step: exactly, or by the paper's Euler steps."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -42,7 +43,9 @@ class Transitions:
         deviation = self.model.params.sigma_c * np.sqrt(self.dt)
         if self.scheme == "euler":
             return 1 + deviation * shocks
-        return np.exp(deviation * shocks - 0.5 * deviation**2)
+        exponent = deviation * shocks
+        exponent -= 0.5 * deviation**2
+        return np.exp(exponent, out=exponent)
 
     @property
     def _log_variance(self) -> float:
@@ -59,10 +62,11 @@ class Transitions:
         """
         return float(self.model.params.sigma_d * np.sqrt(self.dt / self._log_variance))
 
-    def _mean_log(self, log_level: Array) -> Array:
-        params = self.model.params
-        pull = -np.expm1(-params.mu_d * self.dt)
-        return (1 - pull) * log_level + pull * np.log(params.demand_level)
+    @cached_property
+    def _reversion(self) -> tuple[float, float]:
+        """The mean of log demand one step on is the first of these times log demand, plus the second."""
+        pull = -np.expm1(-self.model.params.mu_d * self.dt)
+        return 1 - pull, pull * np.log(self.model.params.demand_level)
 
     def expected_demand(self, log_level: Array, next_season: Array | float) -> Array:
         """The mean of demand one step on."""
@@ -70,7 +74,10 @@ class Transitions:
         if self.scheme == "euler":
             growth = params.mu_d * (np.log(params.demand_level) - log_level) + 0.5 * params.sigma_d**2
             return np.exp(log_level + next_season) * (1 + growth * self.dt)
-        return np.exp(self._mean_log(log_level) + (0.5 * self._log_variance + next_season))
+        kept, added = self._reversion
+        exponent = kept * log_level
+        exponent += added + 0.5 * self._log_variance + next_season
+        return np.exp(exponent, out=exponent)
 
     def demand_steps(self, times: Array, log_level0: Array, level0: Array, shocks: Array) -> DemandSteps:
         """Move demand through `times`, with one row of shocks a step."""
@@ -79,10 +86,15 @@ class Transitions:
         log_level[0] = log_level0
         scaled = np.sqrt(self._log_variance) * shocks
         if self.scheme == "exact":
-            for step, shock in enumerate(scaled):
-                np.add(self._mean_log(log_level[step]), shock, out=log_level[step + 1])
+            kept, added = self._reversion
+            np.add(scaled, added, out=log_level[1:])
+            for step in range(len(shocks)):
+                log_level[step + 1] += kept * log_level[step]
             expected = self.expected_demand(log_level[:-1], season[1:])
-            noise = expected * (np.exp(scaled - 0.5 * self._log_variance) - 1)
+            scaled -= 0.5 * self._log_variance
+            noise = np.exp(scaled, out=scaled)
+            noise -= 1
+            noise *= expected
         else:
             expected, noise = np.empty_like(shocks), np.empty_like(shocks)
             for step, shock in enumerate(scaled):
@@ -90,7 +102,10 @@ class Transitions:
                 noise[step] = np.exp(log_level[step] + season[step + 1]) * shock
                 following = check_positive("demand", expected[step] + noise[step])
                 log_level[step + 1] = np.log(following) - season[step + 1]
-        return DemandSteps(log_level, np.concatenate([level0[None], expected + noise]), expected, noise)
+        level = np.empty_like(log_level)
+        level[0] = level0
+        np.add(expected, noise, out=level[1:])
+        return DemandSteps(log_level, level, expected, noise)
 
 
 def check_positive(name: str, values: Array) -> Array:

@@ -13,6 +13,7 @@ from crmlib.simulation.indicators import Integrals
 from crmlib.simulation.paths import Block, run
 from crmlib.simulation.policy import Policy
 from crmlib.simulation.sampling import BLOCK, GROUP, Sampling
+from crmlib.solving.contract import Settlement
 
 
 def integrate(
@@ -50,7 +51,7 @@ def accruals(policy: Policy, transitions: Transitions, block: Block) -> Iterator
     yield "short", market.short
     if market.flexible:
         yield "shed", np.asarray(market.shed)
-    if policy.builds:
+    if policy.build_rate is not None:
         yield "construction_costs", model.build_cost(block.rate)
     if policy.design is not None:
         yield "sold", market.sold
@@ -59,12 +60,18 @@ def accruals(policy: Policy, transitions: Transitions, block: Block) -> Iterator
             yield "reserve_costs", np.broadcast_to(flows.reserve_cost, now.shape)
     if policy.contract and (terms := block.terms):
         # The payment sees only the path. The shared risk is computed from the shocks, as a check on it.
-        surprise, per_year = block.demand.level[1:] - block.demand.expected, 1 / transitions.dt
-        paid = policy.contract.increment(terms, flows, block.capacity[1:], surprise, transitions)
-        yield "capacity_payment", paid * per_year
-        on_demand = terms.z_log_demand / level * transitions.surprise_scale * block.demand.noise
-        yield "risk_shared", (terms.z_capacity * now * (block.growth - 1) + on_demand) * per_year
-        yield "risk_compensation", model.risk_premium(terms.z_capacity, terms.z_log_demand, now)
+        surprise = block.demand.level[1:] - block.demand.expected
+        settled = Settlement(terms, flows, block.capacity[1:], surprise, transitions)
+        yield "capacity_payment", settled.payment
+        yield "risk_compensation", settled.risk_premium
+        if policy.build_rate is None:
+            yield "construction_costs", settled.build_cost
+        shared = block.growth - 1
+        shared *= now
+        shared *= terms.z_capacity
+        shared += settled.z_demand * (transitions.surprise_scale * block.demand.noise)
+        shared *= 1 / transitions.dt
+        yield "risk_shared", shared
     if policy.solution:
         mesh, log_level = policy.solution.field.mesh, block.demand.log_level[:-1]
         if mesh.excludes(_extremes(now), _extremes(log_level)).any():

@@ -16,7 +16,7 @@ MAX_PATH_STEPS = 4_000_000_000
 # Each group of scenarios has its own random stream, so a scenario's shocks do not depend on how many are run.
 # Changing GROUP would change every seeded result, and changing BLOCK their last digits.
 GROUP = 100
-BLOCK = 8
+BLOCK = 16
 GROUPS_PER_CHUNK = 50
 
 

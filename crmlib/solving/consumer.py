@@ -1,6 +1,6 @@
 """The consumer's problem: the optimal contract when effort is hidden, and the first best when it is not."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -12,6 +12,7 @@ from crmlib.model.flows import Flows
 from crmlib.model.formulas import Model, make_model
 from crmlib.model.parameters import Parameters
 from crmlib.model.variants import Variant
+from crmlib.solving.accuracy import Answer
 from crmlib.solving.grid import Grid, make_grid
 from crmlib.solving.problem import Problem, Unknown, steady
 from crmlib.solving.solution import Solution
@@ -41,11 +42,11 @@ class ConsumerProblem(Problem):
 class ConsumerSolution(Solution):
     """The consumer's certainty equivalent u, before paying R, and the build rate that attains it."""
 
-    def __init__(self, model: Model, first_best: bool, grid: Grid) -> None:
+    def __init__(self, model: Model, first_best: bool, grid: Grid, answers: Sequence[Answer] = ()) -> None:
         self.first_best = first_best
         # The contract is split equally among the firms, so their number does not enter her problem.
         one_firm = Model(model.params.replace(firms=1), model.variant)
-        super().__init__(ConsumerProblem(one_firm, None, first_best), grid)
+        super().__init__(ConsumerProblem(one_firm, None, first_best), grid, answers=answers)
         self.model, self.params = model, model.params
 
     def incentive_for(self, marginal_value: Array, capacity: Array) -> Array:

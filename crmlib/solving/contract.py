@@ -112,7 +112,9 @@ class Contract(Readable):
             terms = self.terms(slopes, capacities[now], transitions.dt)
             surprise = demands[now + 1] - transitions.expected_demand(log_demands[now], season[now + 1])
             flows = Flows(model, None, capacities[now], demands[now])
-            balance += self.increment(terms, flows, capacities[now + 1], surprise, transitions)
+            balance += (
+                transitions.dt * Settlement(terms, flows, capacities[now + 1], surprise, transitions).payment
+            )
         return balance.reshape(paths)[()]
 
     @cached_property
@@ -127,17 +129,26 @@ class Contract(Readable):
         rate = feasible_rate(model.effort(p if consumer.first_best else z), capacity, dt)
         return Terms(z, model.producer_share * d_log_demand, rate)
 
-    def increment(
+
+class Settlement:
+    """What the contract pays over some steps, from the observed path alone. Money is in M€ a year."""
+
+    def __init__(
         self, terms: Terms, flows: Flows, next_capacity: Array, surprise: Array, transitions: Transitions
-    ) -> Array:
-        """Z·dX − H dt over a step. Demand's drift is in both terms and cancels, which leaves its surprise."""
-        model, market = flows.model, flows.market
-        along_capacity, _ = model.hamiltonian(
-            terms.z_capacity, market.capacity, model.params.eta_a, terms.rate
-        )
-        hamiltonian = along_capacity + flows.producer - model.demand_premium(terms.z_log_demand)
-        on_demand = terms.z_log_demand / market.demand * transitions.surprise_scale * surprise
-        return terms.z_capacity * (next_capacity - market.capacity) + on_demand - hamiltonian * transitions.dt
+    ) -> None:
+        model, market, per_year = flows.model, flows.market, 1 / transitions.dt
+        self.build_cost = model.build_cost(terms.rate)
+        self.risk_premium = model.risk_premium(terms.z_capacity, terms.z_log_demand, market.capacity)
+        self.z_demand = terms.z_log_demand / market.demand
+        # Z·dX − H dt. Demand's drift is in both and cancels, which leaves its surprise.
+        self.payment = next_capacity - market.capacity
+        self.payment *= per_year
+        self.payment -= terms.rate
+        self.payment *= terms.z_capacity
+        self.payment += self.z_demand * (transitions.surprise_scale * per_year * surprise)
+        self.payment += self.build_cost
+        self.payment += self.risk_premium
+        self.payment -= flows.producer
 
 
 def _check_path(

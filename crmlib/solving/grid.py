@@ -38,7 +38,7 @@ class Grid:
     extrapolate
         Whether to combine two nested meshes. Without it the error is plainly of second order.
     check_edges
-        Whether to solve again on a wider domain, to see if the edges matter. Without it nothing warns of them.
+        Whether to solve again on a wider domain, and warn if the edges matter.
     """
 
     capacity: tuple[float | None, float | None] | None = None

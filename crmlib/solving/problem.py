@@ -30,7 +30,7 @@ class Unknown(NamedTuple):
 
 @dataclass(frozen=True)
 class Problem(ABC):
-    """The certainty equivalent of a running payoff as capacity and demand move, and values that go with it."""
+    """The certainty equivalent of a running payoff as capacity and demand move, and any related values."""
 
     model: Model
     design: Design | None

@@ -1,6 +1,6 @@
-"""The producers' best response: alone with the spot market or under a design, as a monopolist or as rivals."""
+"""The producers' best response: with the spot market alone or under a design, with or without rivals."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 
 import numpy as np
@@ -13,6 +13,7 @@ from crmlib.model.flows import Flows
 from crmlib.model.formulas import Model, make_model
 from crmlib.model.parameters import Parameters
 from crmlib.model.variants import Variant
+from crmlib.solving.accuracy import Answer
 from crmlib.solving.grid import Grid, make_grid
 from crmlib.solving.problem import JUMPY, Problem, Unknown, steady
 from crmlib.solving.solution import Solution
@@ -78,11 +79,11 @@ class Competition(Monopoly):
 
 
 class ProducerSolution(Solution):
-    """The producer's certainty equivalent and his best build rate. With several firms, both are their sums."""
+    """The producer's certainty equivalent and his best build rate. With several firms, both are totals."""
 
-    def __init__(self, model: Model, design: Design | None, grid: Grid) -> None:
+    def __init__(self, model: Model, design: Design | None, grid: Grid, answers: Sequence[Answer] = ()) -> None:
         kind = Monopoly if model.params.firms == 1 else Competition
-        super().__init__(kind(model, None if design == Design() else design), grid)
+        super().__init__(kind(model, None if design == Design() else design), grid, answers=answers)
 
     @property
     def reservation(self) -> float:

@@ -1,7 +1,7 @@
 """Designs scored against the optimal contract, on equal terms and on common shocks."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import pandas as pd
@@ -69,13 +69,16 @@ class Yardstick:
     def score(self, simulation: Simulation, optimal: Simulation) -> pd.Series:
         """One row of the comparison. `optimal` is the optimal contract on the same shocks."""
         policy, scenarios, totals = simulation.policy, simulation.scenarios, simulation.totals
-        evaluation = Evaluation(self.model, policy, self.grid)
-        hours, unserved = evaluation.figures("shortage_hours", "unserved_energy")
+        # An edge can move an expectation only if paths reach it, and the simulation has shown whether they do.
+        grid = self.grid if simulation.left_grid else replace(self.grid, check_edges=False)
+        hours, unserved = Evaluation(self.model, policy, grid).figures("shortage_hours", "unserved_energy")
         warn_of(hours.truncation, unserved.truncation)
         if policy.contract:
             value, doubt = policy.contract.consumer_value, None
         else:
-            ((value, doubt),) = evaluation.figures("consumer_value", name_edge=False)
+            ((value, doubt),) = Evaluation(self.model, policy, self.grid).figures(
+                "consumer_value", name_edge=False
+            )
         doubt = doubt or (policy.solution and policy.solution.truncation)
 
         bill = scenarios["consumer_bill" if policy.design else "total_payment"]

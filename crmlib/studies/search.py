@@ -1,8 +1,10 @@
 """Minimising a dear function over the unit cube, under one constraint. It knows no economics.
 
-Each stage follows slopes or a bracket until it converges, so that rounding cannot steer it.
+The function has small ripples, as it comes from a grid. Optimisers that probe ever closer to one point
+magnify those, and rounding with them. So the steps here end on a lattice, where rounding moves nothing.
 """
 
+import itertools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -14,9 +16,10 @@ from crmlib.base.arrays import Array
 
 Point = tuple[float, ...]
 
-STEP = 0.004  # of the differences that give slopes: wide enough to step over a grid's ripples
-REACH = 0.1  # the optimiser's unit of length, which sets the size of its first steps
-COST_TOLERANCE = 1e-4
+STEP = 0.004  # of a difference that gives a slope: wide enough to step over a grid's ripples
+WIDEST_RADIUS = 1 / 8
+REACH = 2  # the longest step, in radii
+LATTICE = 64  # points to a radius
 SLACK = 1e-4  # a binding constraint ends between this and three times this inside its limit
 MAX_ITERATIONS = 25
 
@@ -74,34 +77,33 @@ class Search:
             return None
         return (root,), np.array([(within.excess - at_root.excess) / inward])
 
-    def descend(self, start: Point) -> None:
-        """Go downhill to a point where no small move that meets the constraint lowers the cost."""
-        base, origin = self.trial(start).cost, np.array(start)
+    def descend(self, start: Point, radius: float, finest: float) -> None:
+        """Step to the minimum of a quadratic fitted within `radius`, until the radius is under `finest`."""
+        here = np.array(start)
+        for _ in range(MAX_ITERATIONS):
+            base = self.trial(here)
 
-        def cost(where: ArrayLike) -> float:
-            # Costs span orders of magnitude, and the optimiser fits quadratics, so they are compressed.
-            return float(np.arcsinh(self.trial(where).cost - base))
+            def compressed(where: Array, base: Trial = base) -> Trial:
+                # Costs span orders of magnitude, which no quadratic would fit.
+                cost, excess = self.trial(where)
+                return Trial(np.arcsinh(cost - base.cost), excess)
 
-        def room(where: ArrayLike) -> float:
-            return -2 * SLACK - self.trial(where).excess
-
-        def scaled(function: Callable[[ArrayLike], float]) -> dict[str, Callable[[Array], object]]:
-            return {
-                "fun": lambda move: function(origin + REACH * move),
-                "jac": lambda move: REACH * _slopes(function, origin + REACH * move),
-            }
-
-        end = minimize(
-            x0=np.zeros_like(origin),
-            method="SLSQP",
-            bounds=[(-x / REACH, (1 - x) / REACH) for x in start],
-            constraints=[{"type": "ineq", **scaled(room)}],
-            options={"ftol": COST_TOLERANCE, "maxiter": MAX_ITERATIONS},
-            **scaled(cost),
-        ).x
-        point = origin + REACH * end
-        if self.trial(point).excess > 0:
-            self.settle(_inside(point), -_slopes(room, point))
+            fit = _Quadratics(compressed, here.clip(radius, 1 - radius), radius)
+            spacing = radius / LATTICE
+            there = (np.round(fit.minimum() / spacing) * spacing).clip(0, 1)
+            (change, excess), before = compressed(there), max(base.excess, 0)
+            is_better = change + 2 * fit.price * (max(excess, 0) - before) < -1e-9 or 0 < excess < 0.9 * before
+            length = np.abs(there - here).max() / radius
+            if is_better:
+                here = there
+            if not is_better or length < 0.55:
+                radius /= 2 if length > 0.2 else 4
+            elif length > 0.95 * REACH:
+                radius = min(2 * radius, WIDEST_RADIUS)
+            if radius < finest:
+                break
+        if self.trial(here).excess > -0.05:
+            self.settle(_inside(here), fit.excess_slopes)
 
     def settle(self, start: Point, slopes: Array) -> None:
         """Move to just inside the constraint's limit by the secant method, given roughly its slopes."""
@@ -123,10 +125,35 @@ def _inside(where: ArrayLike) -> Point:
     return tuple(np.clip(where, 0, 1).round(12).tolist())
 
 
-def _slopes(function: Callable[[ArrayLike], float], point: Array) -> Array:
-    """Central differences, or one-sided ones at a bound."""
-    slopes = []
-    for step in STEP * np.eye(point.size):
-        below, above = _inside(point - step), _inside(point + step)
-        slopes.append((function(above) - function(below)) / (sum(above) - sum(below)))
-    return np.array(slopes)
+class _Quadratics:
+    """Cost and excess, each as the quadratic through some trials around a centre."""
+
+    def __init__(self, trial: Callable[[Array], Trial], centre: Array, radius: float) -> None:
+        self._centre, self._radius, axes = centre, radius, np.eye(centre.size)
+        moves = [0 * centre, *axes, *-axes, *map(sum, itertools.combinations(axes, 2))]
+        values = [trial(centre + radius * move) for move in moves]
+        self._cost, self._excess = np.linalg.solve([self._terms(move) for move in moves], values).T
+        linear = slice(1, 1 + centre.size)
+        self.excess_slopes = self._excess[linear] / radius
+        # Roughly what it costs to remove a unit of excess.
+        self.price = (np.linalg.norm(self._cost[linear]) + 1e-6) / (np.linalg.norm(self._excess[linear]) + 1e-3)
+
+    def minimum(self) -> Array:
+        """The cheapest point within reach that meets the constraint, or else the one that comes nearest."""
+        ends = np.clip((np.array([[0], [1]]) - self._centre) / self._radius, -REACH, REACH)
+        scale = np.abs(self._cost[1:]).max() + 1e-12
+        # The last unknown is an allowance for excess, at a prohibitive price.
+        best = minimize(
+            lambda x: (self._cost[1:] @ self._terms(x[:-1])[1:] + 30 * self.price * x[-1]) / scale,
+            np.append(0 * self._centre, max(self._excess[0], 0)),
+            method="SLSQP",
+            jac="3-point",
+            bounds=[*ends.T, (0, None)],
+            constraints={"type": "ineq", "fun": lambda x: x[-1] - self._excess @ self._terms(x[:-1])},
+            options={"ftol": 1e-12},
+        )
+        return self._centre + self._radius * best.x[:-1]
+
+    @staticmethod
+    def _terms(move: Array) -> Array:
+        return np.concatenate([[1], move, np.outer(move, move)[np.triu_indices(move.size)]])

@@ -128,8 +128,8 @@ def tune_design(
         if root := rough.binding_root():
             final.settle(*root)
         else:
-            rough.descend(rough.best())
-            final.descend(rough.best())
+            rough.descend(rough.best(), radius=1 / 8, finest=1 / 16)
+            final.descend(rough.best(), radius=1 / 32, finest=1 / 128)
 
     point = final.best()
     producer, evaluation = respond(point, final_grid)

@@ -3,9 +3,9 @@ import sys
 
 import pandas as pd
 import pytest
+from crmlib.cli import main
 
 import crmlib
-from crmlib.cli import main
 
 
 def test_compare_prints_ours_beside_the_papers(capsys):

@@ -1,8 +1,8 @@
 import pytest
+from crmlib.explicit import fewest_stable_steps
 
 import crmlib
 from crmlib import InputError, SolverError
-from crmlib.explicit import fewest_stable_steps
 
 
 def test_it_converges_to_the_other_solver_at_second_order(french):

@@ -1,19 +1,22 @@
 import dataclasses
+import math
 import pickle
 import tomllib
 from pathlib import Path
 
 import numpy as np
 import pytest
+from crmlib.parameters import QUANTITIES
 
 from crmlib import InputError, Parameters
 from crmlib.files import data_file
-from crmlib.parameters import QUANTITIES
 
 
 @pytest.mark.parametrize("name", QUANTITIES)
 @pytest.mark.parametrize("value", [-1, float("nan"), float("inf"), "3", None, True, [1.0], 1j, 10**400])
 def test_a_bad_value_names_the_field_its_unit_and_its_range(name, value):
+    if (name, value) == ("firms", math.inf):
+        value = 2.5
     with pytest.raises(InputError) as error:
         Parameters(**{name: value})
     for part in (name, QUANTITIES[name].unit, QUANTITIES[name].valid_range):
@@ -50,11 +53,26 @@ def test_the_french_file_holds_the_defaults():
 def test_a_file_of_format_1_opens_whole():
     path = Path(__file__).with_name("parameters_v1.toml")
     loaded = dataclasses.asdict(Parameters.load(path))
+    assert loaded.pop("firms") == 1
     assert tomllib.loads(path.read_text()) == {"format_version": 1, **loaded}
 
 
+def test_a_file_of_format_2_opens_whole():
+    assert Parameters.load(Path(__file__).with_name("parameters_v2.toml")) == Parameters(
+        sigma_c=0.12, firms=math.inf
+    )
+
+
+def test_a_save_of_format_1_is_replaced_like_any_other(tmp_path):
+    path = tmp_path / "my.toml"
+    first_release = Parameters(k=5).to_toml().replace("version = 2", "version = 1").partition("firms =")[0]
+    path.write_text(first_release, encoding="utf-8")
+    Parameters(firms=4).save(path)
+    assert Parameters.load(path).firms == 4
+
+
 def test_saving_loses_no_digit_and_replaces_an_earlier_save(tmp_path):
-    for params in (Parameters(sigma_c=0.1 + 0.2), Parameters(eta_p=1e-7 / 3)):
+    for params in (Parameters(sigma_c=0.1 + 0.2), Parameters(eta_p=1e-7 / 3, firms=math.inf)):
         params.save(tmp_path / "my.toml")
         assert Parameters.load(tmp_path / "my.toml") == params
 
@@ -79,12 +97,15 @@ def test_files_from_windows_open(tmp_path, encoding):
     ("text", "message"),
     [
         ("sigma_c = 0,15", "decimal point"),
-        ("format_version = 2", "upgrade"),
+        ("format_version = 3", "upgrade"),
         ("[costs]\na = 3", "unknown parameter 'costs'"),
         ("a = '3'", r"a must be .* €/\(kW·yr\)"),
         ("#" * 1_000_001, "at most 1,000,000 bytes"),
+        (" \n", "empty"),
+        ("a = " + "[" * 5000 + "]" * 5000, "nests brackets"),
+        ("a = " + "9" * 5000, "digits"),
     ],
-    ids=["comma", "future", "table", "text", "huge"],
+    ids=["comma", "future", "table", "text", "huge", "empty", "nested", "long"],
 )
 def test_a_bad_file_is_named(tmp_path, text, message):
     (tmp_path / "my.toml").write_text(text)
