@@ -81,7 +81,9 @@ class Competition(Monopoly):
 class ProducerSolution(Solution):
     """The producer's certainty equivalent and his best build rate. With several firms, both are totals."""
 
-    def __init__(self, model: Model, design: Design | None, grid: Grid, answers: Sequence[Answer] = ()) -> None:
+    def __init__(
+        self, model: Model, design: Design | None, grid: Grid, answers: Sequence[Answer] = ()
+    ) -> None:
         kind = Monopoly if model.params.firms == 1 else Competition
         super().__init__(kind(model, None if design == Design() else design), grid, answers=answers)
 

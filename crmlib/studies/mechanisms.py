@@ -69,7 +69,7 @@ class Yardstick:
     def score(self, simulation: Simulation, optimal: Simulation) -> pd.Series:
         """One row of the comparison. `optimal` is the optimal contract on the same shocks."""
         policy, scenarios, totals = simulation.policy, simulation.scenarios, simulation.totals
-        # An edge can move an expectation only if paths reach it, and the simulation has shown whether they do.
+        # An edge can move an expectation only if paths reach it, and the simulation shows whether they do.
         grid = self.grid if simulation.left_grid else replace(self.grid, check_edges=False)
         hours, unserved = Evaluation(self.model, policy, grid).figures("shortage_hours", "unserved_energy")
         warn_of(hours.truncation, unserved.truncation)

@@ -92,7 +92,9 @@ class Search:
             spacing = radius / LATTICE
             there = (np.round(fit.minimum() / spacing) * spacing).clip(0, 1)
             (change, excess), before = compressed(there), max(base.excess, 0)
-            is_better = change + 2 * fit.price * (max(excess, 0) - before) < -1e-9 or 0 < excess < 0.9 * before
+            is_better = (
+                change + 2 * fit.price * (max(excess, 0) - before) < -1e-9 or 0 < excess < 0.9 * before
+            )
             length = np.abs(there - here).max() / radius
             if is_better:
                 here = there
@@ -136,7 +138,9 @@ class _Quadratics:
         linear = slice(1, 1 + centre.size)
         self.excess_slopes = self._excess[linear] / radius
         # Roughly what it costs to remove a unit of excess.
-        self.price = (np.linalg.norm(self._cost[linear]) + 1e-6) / (np.linalg.norm(self._excess[linear]) + 1e-3)
+        self.price = (np.linalg.norm(self._cost[linear]) + 1e-6) / (
+            np.linalg.norm(self._excess[linear]) + 1e-3
+        )
 
     def minimum(self) -> Array:
         """The cheapest point within reach that meets the constraint, or else the one that comes nearest."""

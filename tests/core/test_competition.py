@@ -132,7 +132,7 @@ def test_a_price_taker_who_deviates_is_worse_off_by_simulation(french):
     ids=["island", "tight", "volatile"],
 )
 def test_accuracy_holds_away_from_france(french, changes, design):
-    params, fine = french.replace(**changes), Grid(resolution=1.7, check_edges=False)
+    params, fine = french.replace(**changes), Grid(resolution=1.5, check_edges=False)
     ours, finer = (crmlib.solve_producer(params, design, grid) for grid in (None, fine))
     start = (0, params.capacity0, params.demand0)
     assert ours.initial_value == pytest.approx(

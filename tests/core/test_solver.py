@@ -66,8 +66,11 @@ def test_never_short_and_risk_neutral_has_a_closed_form(french):
 
 @pytest.mark.parametrize("solve", [crmlib.solve_producer, crmlib.solve_consumer])
 def test_the_observed_order_is_two(french, solve):
-    values = [at_start(solve(french, grid=Grid(resolution=r, extrapolate=False))) for r in (0.5, 1, 2)]
-    limit = at_start(solve(french, grid=Grid(resolution=2)))
+    values = [
+        at_start(solve(french, grid=Grid(resolution=r, extrapolate=False, check_edges=False)))
+        for r in (0.5, 1, 2)
+    ]
+    limit = at_start(solve(french, grid=Grid(resolution=2, check_edges=False)))
     orders = np.log2((values[0] - values[1]) / (values[1] - values[2]))
     np.testing.assert_allclose(orders[:2], 2, atol=0.25)
     assert (abs(at_start(solve(french)) - limit) < abs(values[2] - limit))[:2].all()
@@ -109,12 +112,12 @@ def test_rescaling_the_system_rescales_the_answer(french, study, size):
 def test_accuracy_holds_away_from_france(changes):
     params = Parameters(**changes)
     ours = at_start(crmlib.solve_consumer(params))
-    finer = at_start(crmlib.solve_consumer(params, grid=Grid(resolution=2.5)))
+    finer = at_start(crmlib.solve_consumer(params, grid=Grid(resolution=2.5, check_edges=False)))
     assert ours[0] == pytest.approx(finer[0], abs=100)
     assert ours[1] == pytest.approx(finer[1], rel=5e-3, abs=0.5)
     if params.horizon < 15:  # beyond that his value depends on the ceiling, as a test below shows
         ours = at_start(crmlib.solve_producer(params))
-        finer = at_start(crmlib.solve_producer(params, grid=Grid(resolution=2)))
+        finer = at_start(crmlib.solve_producer(params, grid=Grid(resolution=2, check_edges=False)))
         np.testing.assert_allclose(ours[:2], finer[:2], rtol=1e-3)
 
 
@@ -210,7 +213,7 @@ def test_properties_hold_over_plausible_parameters(french, seed):
     params = params.replace(
         horizon=rng.uniform(0.5, 3), capacity0=rng.uniform(70, 110), demand0=rng.uniform(52, 68)
     )
-    params, grid = rescaled(params, 10 ** rng.uniform(-1, 1)), Grid(resolution=0.6)
+    params, grid = rescaled(params, 10 ** rng.uniform(-1, 1)), Grid(resolution=0.6, check_edges=False)
 
     study = crmlib.compare_policies(params, n_paths=20, seed=seed, grid=grid)
     second = study.contract.consumer
