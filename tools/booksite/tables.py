@@ -37,7 +37,7 @@ def _mark_first_column(table: Tag) -> None:
         if covered:
             covered -= 1
         elif first:
-            covered = int(str(first.get("rowspan", 1))) - 1
+            covered = int(str(first.get("rowspan", "1"))) - 1
             if not first.has_attr("colspan"):
                 add_class(first, "first-column")
 
