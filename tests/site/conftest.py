@@ -1,19 +1,13 @@
 import functools
-import os
-import shutil
-import threading
-from http.server import ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
-from site_support import SUB_PATH, SubPathHandler, Visit, unavailable
+from site_support import Visit, unavailable
 
 from freshness import site_is_current
+from in_browser import OFFLINE, chromium_path, serving
 from run import ROOT, SITE
-
-# No name resolves and no proxy is used, so not even a web worker can reach beyond this computer.
-OFFLINE = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 
 
 @pytest.fixture(scope="session")
@@ -27,19 +21,15 @@ def site():
 
 @pytest.fixture(scope="module")
 def base(site):
-    handler = functools.partial(SubPathHandler, directory=str(site))
-    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}{SUB_PATH}"
-        server.shutdown()
+    with serving(site) as address:
+        yield address
 
 
 # Not for the whole session: Playwright keeps an event loop running, which would get in other tests' way.
 @pytest.fixture(scope="module")
 def browser():
     with sync_playwright() as playwright:
-        on_path = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
-        program = os.environ.get("CRMLIB_CHROMIUM") or next(on_path, playwright.chromium.executable_path)
+        program = chromium_path(playwright)
         if not Path(program).is_file():
             unavailable("no Chromium was found; install it, or set CRMLIB_CHROMIUM to its path")
         chromium = playwright.chromium.launch(executable_path=program, args=OFFLINE)

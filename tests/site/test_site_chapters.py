@@ -12,42 +12,47 @@ FOLDED = """[...document.querySelectorAll("article details > :is(p, div)")]
     .filter((part) => !part.checkVisibility()).length"""
 
 
+@pytest.fixture(scope="module")
+def scriptless(visit):
+    with visit(java_script_enabled=False, reduced_motion="reduce") as opened:
+        yield opened
+
+
 @pytest.mark.parametrize("chapter", CHAPTERS)
-def test_with_scripts_off_pictures_solutions_and_the_download_remain(visit, chapter):
-    with visit(java_script_enabled=False) as opened:
-        page = opened.open(chapter)
-        page.emulate_media(media="print")
-        assert page.evaluate(FOLDED) == 0
-        page.emulate_media(media="screen")
+def test_with_scripts_off_pictures_solutions_and_the_download_remain(scriptless, chapter):
+    page = scriptless.open(chapter)
+    page.emulate_media(media="print")
+    assert page.evaluate(FOLDED) == 0
+    page.emulate_media(media="screen")
 
-        solutions = page.locator("details.solution")
-        original = (ROOT / f"{chapter}.ipynb").read_bytes()
-        assert solutions.count() == original.count(b'"#### Solution"')
-        for solution in solutions.all():
-            assert solution.inner_text().strip() == "Solution"
-            solution.locator("> summary").press("Enter")
-            assert solution.inner_text().strip() != "Solution"
+    solutions = page.locator("details.solution")
+    original = (ROOT / f"{chapter}.ipynb").read_bytes()
+    assert solutions.count() == original.count(b'"#### Solution"')
+    for solution in solutions.all():
+        assert solution.inner_text().strip() == "Solution"
+        solution.locator("> summary").press("Enter")
+        assert solution.inner_text().strip() != "Solution"
 
-        questions = page.locator(".question")
-        assert questions.count() == len(re.findall(rb'"\*\*Question \d', original))
-        for answer in questions.first.locator(".answer").all():
-            assert answer.inner_text() == answer.locator("summary").inner_text()
-            answer.locator("summary").press("Enter")
-            assert re.match(r"(Yes|No)\.\s\S", answer.locator("p").first.inner_text())
+    questions = page.locator(".question")
+    assert questions.count() == len(re.findall(rb'"\*\*Question \d', original))
+    for answer in questions.first.locator(".answer").all():
+        assert answer.inner_text() == answer.locator("summary").inner_text()
+        answer.locator("summary").press("Enter")
+        assert re.match(r"(Yes|No)\.\s\S", answer.locator("p").first.inner_text())
 
-        for explorer in page.locator(".crm-explorer").all():
-            still = explorer.locator("img")
-            assert still.bounding_box()["height"] > 100
-            assert still.get_attribute("alt")
+    for explorer in page.locator(".crm-explorer").all():
+        still = explorer.locator("img")
+        assert still.bounding_box()["height"] > 100
+        assert still.get_attribute("alt")
 
-        with page.expect_download() as download:
-            page.get_by_role("link", name="Download the notebook").press("Enter")
-        assert download.value.suggested_filename.endswith(".ipynb")
-        assert (
-            download.value.path().read_bytes()
-            == (ROOT / "_build/executed" / download.value.suggested_filename).read_bytes()
-        )
-        assert b"image/png" in download.value.path().read_bytes()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download the notebook").press("Enter")
+    assert download.value.suggested_filename.endswith(".ipynb")
+    assert (
+        download.value.path().read_bytes()
+        == (ROOT / "_build/executed" / download.value.suggested_filename).read_bytes()
+    )
+    assert b"image/png" in download.value.path().read_bytes()
 
 
 def test_the_front_door_leads_to_the_introduction(visit):

@@ -23,6 +23,9 @@ import crmlib
 from crmlib.display.dashboard import dashboard
 dashboard(crmlib.Parameters(horizon=1), n_paths=50, grid=crmlib.Grid(resolution=0.5, demand=(None, 95)))
 """
+QUESTION = (
+    "**Question 1.1.** Why?\n\n<details><summary>Because</summary>\n\n**No.** Think again.\n\n</details>"
+)
 OPTIONS = [
     "--no-browser",
     "--allow-root",
@@ -69,6 +72,7 @@ def executed_elsewhere():
     )
     output = nbformat.v4.new_output("display_data", stored._repr_mimebundle_())
     cells = [nbformat.v4.new_code_cell(EXPLORER, outputs=[output]), nbformat.v4.new_code_cell(DASHBOARD)]
+    cells.insert(0, nbformat.v4.new_markdown_cell(QUESTION))
     return nbformat.v4.new_notebook(
         cells=cells, metadata={"kernelspec": {"name": "python3", "display_name": "Python"}}
     )
@@ -85,6 +89,9 @@ def test_a_teacher_opens_a_notebook_moves_an_explorer_and_compares_two_runs(brow
         page.goto(f"{address}/lab/tree/lecture.ipynb?token=test")
         page.wait_for_function(KERNEL_IS_IDLE, polling=200)
         assert page.get_by_alt_text("Still.").evaluate("image => image.naturalWidth") > 0
+        expect(page.locator("details p")).to_be_hidden()
+        page.locator("summary", has_text="Because").press("Space")  # Enter would edit the cell
+        sees(page.locator("details p"), "Think again")
         page.evaluate("() => { jupyterapp.commands.execute('notebook:run-all-cells'); }")
 
         explorer, board = page.locator(".crm-live"), page.locator(".crm-dashboard")

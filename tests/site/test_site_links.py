@@ -1,14 +1,12 @@
 """A small book with the real settings: what it links, and that an edit elsewhere can fail it."""
 
-import subprocess
-import sys
-
 import nbformat
 import pytest
 import yaml
 from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
+from build_book import BuildError, write_pages
 from run import ROOT
 
 FIRST = [
@@ -28,15 +26,6 @@ PAGES = {
     "docs/guide": "# Guide\n\nTable 1.1, Exercise 1.1, chapter 2 and [him](bibliography.md#joskow-2008).",
     "docs/subject-index": "# Index",
 }
-BUILD = [
-    sys.executable,
-    "-c",
-    "from jupyter_book.cli.main import main; main()",
-    "build",
-    ".",
-    "-W",
-    "--keep-going",
-]
 
 
 def write_chapter(book, name, cells):
@@ -44,10 +33,6 @@ def write_chapter(book, name, cells):
     notebook.metadata.language_info = {"name": "python"}
     for folder in ("chapters", "_build/executed"):
         nbformat.write(notebook, book / folder / f"{name}.ipynb")
-
-
-def build(book):
-    return subprocess.run(BUILD, cwd=book, capture_output=True, encoding="utf-8", errors="replace")
 
 
 @pytest.fixture(scope="module")
@@ -71,8 +56,7 @@ def book(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("GITHUB_SERVER_URL", "https://github.com")
         patch.setenv("GITHUB_REPOSITORY", "owner/book")
-        done = build(book)
-    assert done.returncode == 0, done.stderr
+        write_pages(book)
     return book
 
 
@@ -125,11 +109,12 @@ def test_the_landing_page_borrows_its_picture_and_offers_only_what_was_built(boo
     assert (book / "_build/html/downloads/book.pdf").read_text() == "A PDF"
 
 
-def test_removing_a_target_fails_the_pages_that_were_not_edited(book, articles):
+def test_removing_a_target_fails_the_pages_that_were_not_edited(book, articles, capsys):
     write_chapter(book, "01_first", ["# 1. First\n\nSee Lemma 9.1 and [him](../docs/bibliography.md)."])
-    done = build(book)
-    assert done.returncode != 0
-    assert "has no equation-1-1" in done.stderr
-    assert "has no table-1-1" in done.stderr
-    assert "'Lemma 9.1' is in no chapter" in done.stderr
-    assert "'him' needs the anchor" in done.stderr
+    with pytest.raises(BuildError):
+        write_pages(book)
+    faults = capsys.readouterr().err
+    assert "has no equation-1-1" in faults
+    assert "has no table-1-1" in faults
+    assert "'Lemma 9.1' is in no chapter" in faults
+    assert "'him' needs the anchor" in faults

@@ -38,8 +38,15 @@ WALK = """(control) => {
 AT_ANY_WIDTH = ("sidewaysScroll", "lostEquationNumbers", "wrappedCode", "brokenEstimates", "confusingTables")
 
 
+@pytest.fixture(scope="module")
+def seen(visit):
+    """One tab for all the pages, so that their scripts are compiled once."""
+    with visit(color_scheme="dark") as opened:
+        yield opened
+
+
 @pytest.mark.parametrize("name", PAGES)
-def test_page_is_sound(visit, name, subtests):
+def test_page_is_sound(seen, name, subtests):
     """One visit, in the dark theme: on a laptop, then on a phone, then on paper."""
 
     def ask(place, *questions):
@@ -48,32 +55,33 @@ def test_page_is_sound(visit, name, subtests):
             with subtests.test(f"{question} {place}"):
                 assert page.evaluate(PROBES, question) == []
 
-    with visit(color_scheme="dark") as seen:
-        page = seen.open(name)
-        assert page.locator("html").get_attribute("data-theme") == "dark"
-        with subtests.test("imports are folded"):
-            assert page.evaluate(PROBES, "importsOnShow") == []
-        page.evaluate(UNFOLD)
-        ask("on a laptop", "rawMaths", "unreadableInTheDark", "glaringFigures", *AT_ANY_WIDTH)
-        ask("on a laptop", "overflowingBoxes")
-        with subtests.test("it weighs under 10 MB, with its scripts and fonts"):
-            assert sum(int(response.headers["content-length"]) for response in seen.responses) < 10_000_000
-        with subtests.test("each control changes its picture, by keyboard"):
-            assert dead_controls(page) == []
-        page.set_viewport_size(PHONE)
-        ask("on a phone", *AT_ANY_WIDTH)
-        page.emulate_media(media="print")
-        page.set_viewport_size(PAPER)
-        ask("on paper", "lostOnPaper", "lostEquationNumbers")
-        with subtests.test("axe finds no barrier"):
-            page.evaluate(SIMPLIFY)
-            page.emulate_media(media="screen")
-            page.set_viewport_size(LAPTOP)
-            page.evaluate(AXE)
-            assert page.evaluate(AUDIT) == []
-        assert seen.outside == []
-        assert [response.url for response in seen.responses if response.status >= 400] == []
-        assert seen.failures == []
+    seen.page.set_viewport_size(LAPTOP)
+    seen.page.emulate_media(media="screen")
+    page = seen.open(name)
+    assert page.locator("html").get_attribute("data-theme") == "dark"
+    with subtests.test("imports are folded"):
+        assert page.evaluate(PROBES, "importsOnShow") == []
+    page.evaluate(UNFOLD)
+    ask("on a laptop", "rawMaths", "unreadableInTheDark", "glaringFigures", *AT_ANY_WIDTH)
+    ask("on a laptop", "overflowingBoxes")
+    with subtests.test("it weighs under 10 MB, with its scripts and fonts"):
+        assert sum(int(response.headers["content-length"]) for response in seen.responses) < 10_000_000
+    with subtests.test("each control changes its picture, by keyboard"):
+        assert dead_controls(page) == []
+    page.set_viewport_size(PHONE)
+    ask("on a phone", *AT_ANY_WIDTH)
+    page.emulate_media(media="print")
+    page.set_viewport_size(PAPER)
+    ask("on paper", "lostOnPaper", "lostEquationNumbers")
+    with subtests.test("axe finds no barrier"):
+        page.evaluate(SIMPLIFY)
+        page.emulate_media(media="screen")
+        page.set_viewport_size(LAPTOP)
+        page.evaluate(AXE)
+        assert page.evaluate(AUDIT) == []
+    assert seen.outside == []
+    assert [response.url for response in seen.responses if response.status >= 400] == []
+    assert seen.failures == []
 
 
 def dead_controls(page):

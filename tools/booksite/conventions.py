@@ -28,6 +28,7 @@ BLOCK = re.compile(
 )
 CAPTION = re.compile(r"\*\*(?P<kind>Figure|Table) (?P<number>\d+\.\d+)\.\*\*\s*(?P<body>.*)", re.DOTALL)
 ANSWER = re.compile(r"<details>\s*<summary>(?P<choice>.*?)</summary>(?P<reply>.*?)</details>", re.DOTALL)
+BORROWED = re.compile(r"<!-- The site shows here the cells tagged (?P<tag>\w+) in (?P<name>\w+)\.ipynb -->")
 LIVE_NOTE = (
     "**Note.** The cell above needs a running Python. Use *Run in your browser* at the top of the page."
 )

@@ -1,7 +1,6 @@
 """Gives Sphinx the chapters as they were run, and offers them for download."""
 
 import json
-import re
 import shutil
 from pathlib import Path
 from typing import Any
@@ -11,12 +10,11 @@ from sphinx.application import Sphinx
 from sphinx.errors import ExtensionError
 from sphinx.util.logging import getLogger
 
-from booksite import lite
-from booksite.conventions import for_site, tags
+from booksite.conventions import BORROWED, for_site, tags
+from booksite.lite import SLOW
 
 LOGGER = getLogger(__name__)
 WIDGET = "application/vnd.jupyter.widget-view+json"
-BORROWED = re.compile(r"<!-- The site shows here the cells tagged (?P<tag>\w+) in (?P<name>\w+)\.ipynb -->")
 
 
 def connect(app: Sphinx) -> None:
@@ -55,7 +53,7 @@ def _executed(app: Sphinx, name: str) -> Any:
 
 def _chapter_links(docname: str) -> str:
     root = "../" * docname.count("/")
-    minutes = getattr(lite, "SLOW", {}).get(Path(docname).name)
+    minutes = SLOW.get(Path(docname).name)
     wait = f" (about {minutes} minutes)" if minutes else ""
     return (
         f'<p class="chapter-links"><a href="{root}lite/lab/index.html?path={docname}.ipynb">'
