@@ -19,7 +19,7 @@ Point = tuple[float, ...]
 STEP = 0.004  # of a difference that gives a slope: wide enough to step over a grid's ripples
 WIDEST_RADIUS = 1 / 8
 REACH = 2  # the longest step, in radii
-LATTICE = 64  # points to a radius
+LATTICE = 512  # points to a radius
 SLACK = 1e-4  # a binding constraint ends between this and three times this inside its limit
 MAX_ITERATIONS = 25
 
@@ -145,18 +145,28 @@ class _Quadratics:
     def minimum(self) -> Array:
         """The cheapest point within reach that meets the constraint, or else the one that comes nearest."""
         ends = np.clip((np.array([[0], [1]]) - self._centre) / self._radius, -REACH, REACH)
-        scale = np.abs(self._cost[1:]).max() + 1e-12
-        # The last unknown is an allowance for excess, at a prohibitive price.
-        best = minimize(
-            lambda x: (self._cost[1:] @ self._terms(x[:-1])[1:] + 30 * self.price * x[-1]) / scale,
-            np.append(0 * self._centre, max(self._excess[0], 0)),
-            method="SLSQP",
-            jac="3-point",
-            bounds=[*ends.T, (0, None)],
-            constraints={"type": "ineq", "fun": lambda x: x[-1] - self._excess @ self._terms(x[:-1])},
-            options={"ftol": 1e-12},
-        )
-        return self._centre + self._radius * best.x[:-1]
+
+        def lowest(quadratic: Array, start: Array, *constraints: Callable[[Array], float]) -> Array:
+            shape = quadratic[1:] / (np.abs(quadratic[1:]).max() + 1e-9)
+            return minimize(
+                lambda move: shape @ self._terms(move)[1:],
+                start,
+                method="SLSQP",
+                jac="3-point",
+                bounds=ends.T,
+                constraints=[{"type": "ineq", "fun": constraint} for constraint in constraints],
+                options={"ftol": 1e-12},
+            ).x
+
+        def room(move: Array) -> float:
+            return float(-self._excess @ self._terms(move))
+
+        move = 0 * self._centre
+        if room(move) < 0:
+            move = lowest(self._excess, move)
+        if room(move) >= 0:
+            move = lowest(self._cost, move, room)
+        return self._centre + self._radius * move
 
     @staticmethod
     def _terms(move: Array) -> Array:
