@@ -1,16 +1,16 @@
 """A panel that solves the model again for any design and parameters. Needs ipywidgets and a kernel."""
 
 import ipywidgets as widgets
-import pandas as pd
 
 from crmlib.base.checks import check_type
 from crmlib.display.dashboard_form import Form, Request
 from crmlib.display.dashboard_results import ALT, Run, chart, tables
 from crmlib.display.widgets import Canvas, Notices, style_sheet
 from crmlib.model.parameters import Parameters
-from crmlib.simulation.indicators import POLICIES
 from crmlib.simulation.report import comparison, estimates
+from crmlib.simulation.scenarios import simulate
 from crmlib.solving.grid import Grid, make_grid
+from crmlib.solving.producer import solve_producer
 from crmlib.studies.mechanisms import evaluate_design
 from crmlib.studies.policies import compare_policies
 
@@ -91,15 +91,13 @@ class _Dashboard(widgets.VBox):
             study = compare_policies(params, n_paths, seed, grid=self._grid, progress=self._show_progress)
             reservation = study.contract.reservation
             return Run(request, study["without_crm"], study["with_crm"], reservation, comparison(study))
-        alone = evaluate_design(params, None, n_paths, seed, grid=self._grid)
+        producer = solve_producer(params, grid=self._grid)
+        alone = simulate(params, producer, n_paths, seed)
         self._show_progress(0.5)
-        designed = evaluate_design(params, request.design, n_paths, seed, grid=self._grid)
+        designed = evaluate_design(params, request.design, n_paths, seed, grid=self._grid).simulation
         self._show_progress(1)
-        outcomes = {POLICIES["without_crm"]: alone, request.design_name: designed}
-        details = pd.DataFrame(
-            {name: estimates(each.simulation.summary()) for name, each in outcomes.items()}
-        )
-        return Run(request, alone.simulation, designed.simulation, alone.producer.reservation, details)
+        details = estimates(designed.summary()).to_frame(request.design_name)
+        return Run(request, alone, designed, producer.reservation, details)
 
     def _show_progress(self, share: float) -> None:
         self._progress.value = share

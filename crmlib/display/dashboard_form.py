@@ -54,11 +54,7 @@ class Form:
         for each in self._starts:
             each.observe(lambda _: on_change(), "value")
 
-        quick = [
-            _quick_slider(self._boxes[name], *shown)
-            for name, shown in _quick(params).items()
-            if name in self._boxes
-        ]
+        quick = [_quick_slider(self._boxes[name], *shown) for name, shown in _quick(params).items()]
         self.main = widgets.VBox([self._menu, self._shown_terms, *quick])
         rows = [widgets.HBox([box, widgets.Label(_hint(name))]) for name, box in self._boxes.items()]
         self.folded = widgets.Accordion([widgets.VBox(rows)], titles=["All parameters"])
@@ -96,7 +92,7 @@ def _quick(params: Parameters) -> dict[str, tuple[str, Iterable[float]]]:
         "firms": ("Number of firms", [1, 2, 3, 4, 6, 10, 20, 50, math.inf]),
         "capacity0": ("Starting capacity (GW)", _rounded(params.capacity0 * np.arange(12, 25) / 18)),
         "sigma_c": ("Volatility of capacity (1/√year)", np.arange(2, 21) / 100),
-        "k": ("Harm from shortage (€/MWh)", [0, 1e4, 2e4, 5e4, 1e5, 2e5, 5e5]),
+        "k": ("Shortage harm (€/MWh)", [0, 1e4, 2e4, 5e4, 1e5, 2e5, 5e5]),
     }
 
 
@@ -107,24 +103,24 @@ def _designs(params: Parameters) -> dict[str, tuple[Callable[..., designs.Design
         stops = _rounded(params.demand_level * share for share in shares)
         return Slider(f"{label} (GW)", stops, start=params.demand_level * start)
 
-    rate = Slider("Rate (€/(kW·yr))", [10, 25, 50, 75, 100, 150, 200, 400, 800, 1200, 1600, 2000], start=100)
+    rates = [10, 25, 50, 75, 100, 150, 200, 400, 800, 1200, 1600, 2000]
+    rate, premium = (Slider(f"{name} (€/(kW·yr))", rates, start=100) for name in ("Rate", "Premium"))
     prices = [20, 25, 30, 40, 50, 60, 85, 100, 150, 250, 500, 1000, 4000]
     whole_system = np.arange(6, 16) / 6
     market = {
         "rate": rate,
         "target": volume("Target", whole_system, 1.5),
-        "width": volume("Price is zero this far above it", [0.025, 0.1, 0.25, 0.5, 1, 2, 5], 0.5),
+        "width": volume("Width of the slope", [0.025, 0.1, 0.25, 0.5, 1, 2, 5], 0.5),
     }
-    option = {
-        "strike": Slider("Strike (€/MWh)", prices, start=40),
-        "volume": volume("Volume", whole_system, 1.5),
-    }
+    strike = Slider("Strike (€/MWh)", prices, start=40)
+    option = {"strike": strike, "volume": volume("Volume", whole_system, 1.5)}
     penalty = Slider("Penalty (€/MWh)", [200, 500, 1000, 2000, 6000, 12_000, 20_000], start=6000)
     reserve = volume("Reserve", np.array([1, 2, 5, 10, 20, 30, 40, 50]) / 60, 1 / 6)
     return {
         "Capacity payment": (designs.CapacityPayment, {"rate": rate}),
         "Capacity market": (designs.CapacityMarket, market),
         "Reliability option": (designs.ReliabilityOption, option),
+        "Option on own plant": (designs.BackedOption, {"strike": strike, "premium": premium}),
         "Shortage penalty": (designs.ShortagePenalty, {"rate": penalty}),
         "Strategic reserve": (designs.StrategicReserve, {"volume": reserve}),
         "Price cap": (designs.PriceCap, {"cap": Slider("Cap (€/MWh)", prices, start=40)}),

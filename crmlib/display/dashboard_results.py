@@ -48,8 +48,8 @@ def tables(run: Run, previous: Run | None) -> str:
     return (
         f"{headlines.to_html(border=0)}"
         f"<p>{html.escape(changes)}Means over {run.request.n_paths:,} scenarios, ± one standard error. "
-        "The capacity payment includes a lump sum, of either sign, that holds the producer at his "
-        f"reservation value of {run.reservation / 1000:,.1f} bn€.</p>"
+        "A design's capacity payment includes a lump sum, of either sign, that holds the producers at "
+        f"their reservation value of {run.reservation / 1000:,.1f} bn€.</p>"
         f"<details><summary>Every indicator</summary>{run.details.to_html(border=0)}</details>"
     )
 
@@ -72,7 +72,7 @@ def chart(run: Run, previous: Run | None) -> Frame:
         Line(_bill_percentiles(simulation), PERCENTILES, label, colour=colour, dashed=colour == "ink")
         for simulation, label, colour in series
     ]
-    demand = Line(paths[0].index, paths[0]["demand"], "demand", colour="#b0b0b0")
+    demand = Line(paths[0].index, paths[0]["demand"], "demand", colour="#a0a0a0")
     plots = [
         Plot(demand, *capacities, title="A severe scenario", xlabel="Time (years)", ylabel="Capacity (GW)"),
         Plot(

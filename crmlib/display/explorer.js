@@ -62,7 +62,7 @@ function mount(root) {
   function redraw(playing) {
     const number = controls.reduce((sum, { input }, i) => sum * content.controls[i].texts.length + +input.value, 0);
     const frame = content.frames[number];
-    const columns = frame.panels.length % 2 === 0 && width >= 600 ? 2 : 1;
+    const columns = frame.panels.length % 2 === 0 && width >= 520 ? 2 : 1;
     const each = Math.floor((width - PANEL_GAP * (columns - 1)) / columns);
     const tall = frame.panels.length > 2 ? 170 : Math.round(Math.min(300, Math.max(210, 0.62 * each)));
     panels.style.gridTemplateColumns = `repeat(${columns}, 1fr)`;

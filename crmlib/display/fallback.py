@@ -6,17 +6,20 @@ import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import TightLayoutEngine
 
+from crmlib.base.style import SETTINGS
 from crmlib.display.marks import Mark
 from crmlib.display.output import picture
 from crmlib.display.plot import Axis, Plot
-from crmlib.display.style import SETTINGS
 
 
 def fallback_image(panels: Sequence[tuple[Plot, dict[str, Axis]]], alt: str) -> tuple[str, str]:
     """The panels, one above another, as a base64 PNG and an HTML image."""
+    # With no rectangle to fit, this layout measures the labels once. The others do so twice.
+    layout = TightLayoutEngine(pad=0.5, rect=None)  # type: ignore[arg-type]
     with matplotlib.style.context([SETTINGS, {"text.parse_math": False}]):
-        figure = Figure(figsize=(7, 0.6 + 3 * len(panels)), layout="tight")
+        figure = Figure(figsize=(7, 0.6 + 3 * len(panels)), layout=layout)
         for row, (plot, axes) in enumerate(panels, start=1):
             _draw_panel(figure.add_subplot(len(panels), 1, row), plot, axes)
         return picture(figure, alt)

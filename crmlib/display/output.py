@@ -46,11 +46,12 @@ def picture(figure: Figure, alt: str) -> tuple[str, str]:
 def _pixels(figure: Figure) -> Image.Image:
     """Draw once, with no transparency to encode. `savefig` would draw a figure that has a layout twice."""
     canvas, dpi, ground = figure.canvas, figure.dpi, figure.get_facecolor()
+    painter = FigureCanvasAgg(figure)
     try:
         figure.set(dpi=SHARPNESS * PIXELS_PER_INCH, facecolor="white")
-        pixels, size = FigureCanvasAgg(figure).print_to_buffer()
+        pixels, size = painter.print_to_buffer()
     finally:
-        figure.set(canvas=canvas, dpi=dpi, facecolor=ground)
+        figure.set(dpi=dpi, facecolor=ground, canvas=canvas)
     return Image.frombytes("RGB", size, pixels, "raw", "RGBX")
 
 

@@ -7,9 +7,10 @@ import numpy as np
 from matplotlib.colors import is_color_like, to_hex
 
 from crmlib.base.errors import InputError
+from crmlib.base.style import COLOURS, CYCLE
 from crmlib.display.layers import Bars, HeatMap, Layer
 from crmlib.display.marks import Mark, Numbers, numbers
-from crmlib.display.style import COLOURS, CYCLE, LABELS
+from crmlib.display.style import LABELS
 
 Limits = tuple[float, float]
 

@@ -29,6 +29,8 @@ def selector(control: Control) -> widgets.SelectionSlider | widgets.Dropdown:
 class Canvas(widgets.Output):
     """Shows one frame, drawn by the same script as on the site. An HTML widget would not run it."""
 
+    outputs: tuple[dict[str, object], ...]
+
     def show(self, frame: Frame, alt: str) -> None:
         data = {"text/html": page(pack([frame], [], alt))}
         self.outputs = ({"output_type": "display_data", "data": data, "metadata": {}},)

@@ -3,6 +3,7 @@
 import dataclasses
 import html
 import json
+import math
 import re
 import threading
 
@@ -17,7 +18,7 @@ module = pytest.importorskip("crmlib.display.dashboard")
 
 SELECTORS = (widgets.SelectionSlider, widgets.Dropdown)
 SHORT = crmlib.Parameters(horizon=0.25)
-GRID = crmlib.Grid(resolution=0.5, demand=(None, 95))
+GRID = crmlib.Grid(resolution=0.5, demand=(None, 95), check_edges=False)
 
 
 def descendants(widget):
@@ -27,8 +28,8 @@ def descendants(widget):
 
 
 class User:
-    def __init__(self, params=SHORT):
-        self.board = module.dashboard(params, n_paths=50, grid=GRID)
+    def __init__(self, params=SHORT, grid=GRID):
+        self.board = module.dashboard(params, n_paths=50, grid=grid)
         self.boxes = {box.description: box for box in self.all(widgets.Text)}
         self.buttons = {button.description: button for button in self.all(widgets.Button)}
         (self.progress,) = self.all(widgets.FloatProgress)
@@ -158,7 +159,7 @@ def test_a_run_that_stops_leaves_the_form_usable(monkeypatch, error, message):
 
 
 def test_a_truncation_warning_stands_beside_the_results():
-    user = User(crmlib.Parameters())
+    user = User(crmlib.Parameters(horizon=1), crmlib.Grid(resolution=0.5, demand=(None, 95)))
     user.solve(eta_p="8.094e-5")
     assert re.search("Warning:.*ceiling: moving it from 95 ", user.page) and "<table" in user.page
 
@@ -198,20 +199,23 @@ def test_a_design_is_solved_with_the_terms_and_the_firms_chosen():
     user = User()
     user.selector("Design").value = "Strategic reserve"
     user.selector("Reserve").value = "5"
+    user.selector("Number of firms").value = math.inf
     user.solve()
-    params, design = SHORT, crmlib.designs.StrategicReserve(5)
+    params, design = SHORT.replace(firms=math.inf), crmlib.designs.StrategicReserve(5)
     outcome = crmlib.evaluate_design(params, design, n_paths=50, grid=GRID)
     assert (
         user.row("Consumer's bill")[1] == estimates(outcome.simulation.summary())["Consumer's bill (€/MWh)"]
     )
+    assert user.row("Capacity payment")[0] == "0", "the market alone gets no lump sum, even at a loss"
 
 
 def test_the_menu_offers_every_built_in_design(monkeypatch):
     asked = []
     monkeypatch.setattr(module, "evaluate_design", lambda _, design, *given, **__: asked.append(type(design)))
+    monkeypatch.setattr(module, "simulate", lambda *_: None)
     user = User()
     for name in user.selector("Design").options[1:]:
         user.selector("Design").value = name
         user.solve()
-    offered = {kind.__name__ for kind in asked} - {"NoneType"}
+    offered = {kind.__name__ for kind in asked}
     assert offered == set(crmlib.designs.__all__) - {"PER_MWH", "Design", "Market"}

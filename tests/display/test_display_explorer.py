@@ -27,6 +27,11 @@ X = np.array([1.0, 2.0, 4.0])
 SLOPES = Slider("Slope", [1, 2, 3])
 
 
+@pytest.fixture
+def no_still(monkeypatch):
+    monkeypatch.setattr("crmlib.display.precomputed.fallback_image", lambda *_: ("", ""))
+
+
 def plot(*layers, **options):
     return Plot(*layers, xlabel="x", ylabel="y", **options)
 
@@ -42,7 +47,7 @@ def content(explorer):
     return json.loads(dict(tags(explorer))["div"]["data-content"])
 
 
-def test_frames_hold_every_setting_with_the_last_control_fastest():
+def test_frames_hold_every_setting_with_the_last_control_fastest(no_still):
     controls = {"slope": SLOPES, "shift": Choice("Shift", {"none": 0, "some": 10})}
     packed = content(explore(lambda slope, shift: plot(Line(X, slope * X + shift)), alt="A.", **controls))
     lines = [frame["panels"][0]["marks"][0] for frame in packed["frames"]]
@@ -52,7 +57,7 @@ def test_frames_hold_every_setting_with_the_last_control_fastest():
 
 
 @pytest.mark.parametrize(("rescale", "tops"), [(False, [12, 12, 12]), (True, [4, 8, 12])])
-def test_axes_stay_still_unless_asked(rescale, tops):
+def test_axes_stay_still_unless_asked(no_still, rescale, tops):
     packed = content(explore(lambda s: plot(Line(X, s * X), rescale=rescale), s=SLOPES, alt="A."))
     assert [frame["panels"][0]["y"]["high"] for frame in packed["frames"]] == pytest.approx(tops, rel=0.05)
 

@@ -1,8 +1,14 @@
 """Figures and computed prose."""
 
+import base64
+import io
+
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
 from markdown_it import MarkdownIt
+from matplotlib.figure import Figure
+from PIL import Image
 
 from crmlib import InputError
 from crmlib.display import claims, output, say, show
@@ -22,6 +28,18 @@ def test_a_figure_is_shown_once_with_its_alt_text_escaped(published):
     (bundle,) = published
     assert 'alt="Cost &quot;A&quot; &lt; B"' in bundle["text/html"]
     assert plt.get_fignums() == []
+
+
+def test_the_picture_is_what_savefig_would_draw_and_the_figure_is_left_as_it_was():
+    figure = Figure(figsize=(2, 1), dpi=72, facecolor="none", layout="constrained")
+    figure.add_subplot(xticks=[0, 1], yticks=[]).plot([0, 1])
+    png, _ = output.picture(figure, "A line.")
+    assert (figure.dpi, figure.get_facecolor()[3]) == (72, 0)
+    figure.set_layout_engine("none")
+    figure.savefig(saved := io.BytesIO(), dpi=160, facecolor="white")
+    np.testing.assert_array_equal(
+        Image.open(io.BytesIO(base64.b64decode(png))), Image.open(saved).convert("RGB")
+    )
 
 
 def test_a_figure_needs_alt_text(published):

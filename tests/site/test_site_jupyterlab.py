@@ -21,7 +21,7 @@ explore(draw, t=Slider("Time", [0, 1, 2, 3], play=True), alt="A line.")
 DASHBOARD = """
 import crmlib
 from crmlib.display.dashboard import dashboard
-dashboard(crmlib.Parameters(horizon=1), n_paths=50, grid=crmlib.Grid(resolution=0.5, demand=(None, 95)))
+dashboard(crmlib.Parameters(horizon=0.25), n_paths=50, grid=crmlib.Grid(resolution=0.5, check_edges=False))
 """
 QUESTION = (
     "**Question 1.1.** Why?\n\n<details><summary>Because</summary>\n\n**No.** Think again.\n\n</details>"
@@ -104,10 +104,10 @@ def test_a_teacher_opens_a_notebook_moves_an_explorer_and_compares_two_runs(brow
         board.get_by_role("button", name="Solve").click()
         sees(board.locator("th"), "Optimal contract")
         board.get_by_label("Design", exact=True).select_option("Capacity payment")
-        board.locator(".crm-selector", has_text="Starting capacity").get_by_role("slider").press("ArrowRight")
+        board.locator(".crm-selector", has_text="Number of firms").get_by_role("slider").press("ArrowRight")
         board.get_by_role("button", name="Solve").click()
         sees(board.locator("th"), "Previous run")
-        sees(board.locator("p"), "capacity0 from 90 to 95")
+        sees(board.locator("p"), "firms from 1 to 2")
         sees(board.locator(".crm-legend"), "Previous run")
         inputs, outputs = (board.locator(part).bounding_box() for part in (".crm-inputs", ".crm-outputs"))
         assert outputs["y"] == inputs["y"] and outputs["x"] > inputs["x"]
