@@ -31,6 +31,7 @@ parts:
       - file: docs/subject-index
       - file: docs/bibliography
       - file: docs/api
+      - file: docs/results
       - file: docs/command-line
       - file: docs/numerics
       - file: docs/data-files

@@ -15,11 +15,12 @@ from crmlib.solving.explicit import solve_explicit
 from crmlib.solving.grid import Grid
 from crmlib.solving.producer import solve_producer
 from crmlib.studies import paper
+from crmlib.studies.loading import load_study
 from crmlib.studies.mechanisms import compare_designs, evaluate_design
 from crmlib.studies.policies import compare_policies
 from crmlib.studies.reliability_standard import find_k
 from crmlib.studies.tuning import tune_design
-from crmlib.sweeps import sweep
+from crmlib.sweeps import load_sweep, sweep
 
 __all__ = [
     "Grid",
@@ -36,6 +37,8 @@ __all__ = [
     "evaluate_design",
     "evaluate_policy",
     "find_k",
+    "load_study",
+    "load_sweep",
     "optimal_contract",
     "paper",
     "read_series",

@@ -2,6 +2,7 @@
 
 import os
 import uuid
+from contextlib import suppress
 from pathlib import Path
 
 from crmlib.base.errors import InputError
@@ -9,22 +10,68 @@ from crmlib.base.errors import InputError
 PathLike = str | os.PathLike[str]
 
 
-def write_atomically(path: PathLike, content: bytes) -> None:
-    """Write a file so that a crash leaves either the old content or the new, never a part."""
+def make_path(name: str, value: object, example: str) -> Path:
+    """What a user gave as a path, with `~` expanded, or raise InputError."""
+    if not isinstance(value, str | os.PathLike) or value == "" or "\0" in str(value):
+        raise InputError(f"{name} must be a path, such as {example!r}; got {value!r:.80}")
+    return Path(os.path.expanduser(value))  # noqa: PTH111 (Path's own refuses a name such as ~old.zip)
+
+
+def write_atomically(path: PathLike, content: bytes, *, overwrite: bool = True) -> None:
+    """Write a file so that a crash leaves either the old content or the new, never a part.
+
+    Without `overwrite`, a file that holds anything else is kept, even if it appears meanwhile.
+    """
     target = Path(path)
-    partial = target.parent / f".{target.name}.{uuid.uuid4().hex}.partial"
+    partial = _partial_file(target.parent)
     try:
         with partial.open("xb") as stream:
             stream.write(content)
             stream.flush()
             os.fsync(stream.fileno())
-        partial.replace(target)
+        if overwrite:
+            partial.replace(target)
+        elif not _link(partial, target):
+            if _holds_other(target, content):
+                raise InputError(f"{target} already exists; choose another name, or pass overwrite=True")
+            partial.replace(target)
     except OSError as error:
-        if partial.exists():
-            partial.unlink()
         raise InputError(
             f"cannot write {target}: {error.strerror}; name a file in a folder that exists and is writable"
         ) from error
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def check_writable(folder: Path) -> None:
+    """Try one file there. Where Windows denies access, `tempfile` would go on trying other names."""
+    probe = _partial_file(folder)
+    try:
+        probe.open("xb").close()
+        probe.unlink()
+    except OSError as error:
+        raise InputError(f"cannot save in {folder}: {error.strerror}; name a writable folder") from error
+
+
+def _partial_file(folder: Path) -> Path:
+    return folder / f".crmlib.{uuid.uuid4().hex}.partial"
+
+
+def _link(source: Path, target: Path) -> bool:
+    """Unlike a rename, this fails if the name is taken. It also fails where there are no links."""
+    try:
+        target.hardlink_to(source)
+    except (OSError, NotImplementedError):
+        return False
+    return True
+
+
+def _holds_other(path: Path, content: bytes) -> bool:
+    if not path.is_file():
+        return os.path.lexists(path) and not path.is_dir()
+    size = path.stat().st_size
+    return size > 0 and (size != len(content) or path.read_bytes() != content)
 
 
 def shipped_folder(name: str) -> Path:
@@ -53,3 +100,4 @@ def check_can_create(path: Path, *, force: bool) -> None:
         raise InputError(f"cannot write {path}; name a file in a folder that exists")
     if path.exists() and not force:
         raise InputError(f"{path} already exists; choose another name, or add --force to replace it")
+    check_writable(path.parent)

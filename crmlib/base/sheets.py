@@ -10,7 +10,7 @@ from itertools import zip_longest
 
 import pandas as pd
 
-WIDTH, LABEL_WIDTH, CELL_WIDTH = 100, 48, 24
+WIDTH, LABEL_WIDTH, NARROWEST_LABEL, CELL_WIDTH = 100, 48, 28, 24
 GAP = "  "
 SPELLED_OUT = {"€": "EUR", "±": "+/-", "·": "*", "²": "^2", "−": "-"}
 
@@ -85,10 +85,12 @@ def _paragraph(text: str) -> str:
 
 
 def _blocks(table: pd.DataFrame) -> Iterator[str]:
-    labels = _Column(["", *table.index], LABEL_WIDTH)
+    columns = [_Column([name, *cells], CELL_WIDTH) for name, cells in table.items()]
+    room = WIDTH - sum(column.width + len(GAP) for column in columns)
+    # Wrapping a few labels is better than a second block.
+    labels = _Column(["", *table.index], room if NARROWEST_LABEL <= room < LABEL_WIDTH else LABEL_WIDTH)
     block = [labels]
-    for name, cells in table.items():
-        column = _Column([name, *cells], CELL_WIDTH)
+    for column in columns:
         if sum(one.width + len(GAP) for one in block) + column.width > WIDTH:
             yield _side_by_side(block)
             block = [labels]

@@ -1,67 +1,66 @@
 """Solve the model, simulate its three policies, and print the comparison."""
 
 import argparse
+import io
+from importlib.util import find_spec
 from pathlib import Path
 
 import pandas as pd
 
 from crmlib.base.errors import InputError
 from crmlib.base.files import check_can_create, write_atomically
-from crmlib.model.parameters import QUANTITIES, Parameters, check_names
+from crmlib.base.sheets import Sheet, printable
+from crmlib.commands import options
+from crmlib.model.parameters import Parameters
 from crmlib.model.transitions import SCHEMES
 from crmlib.simulation import report
 from crmlib.simulation.indicators import INDICATORS
-from crmlib.solving.grid import Grid
 from crmlib.studies import paper
 from crmlib.studies.policies import Study, compare_policies
 
+PICTURES = (".png", ".svg", ".pdf")
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "file", nargs="?", type=Path, metavar="FILE.toml", help="parameters (default: France)"
-    )
-    parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="change a parameter")
-    parser.add_argument("--paths", type=int, default=5000, metavar="N", help="scenarios (default: 5000)")
-    parser.add_argument("--seed", type=int, default=0, metavar="S", help="random seed (default: 0)")
+    options.add_arguments(parser)
     parser.add_argument("--scheme", choices=SCHEMES, default="exact", help="transitions (the paper's: euler)")
-    parser.add_argument("--demand-ceiling", type=float, metavar="GW", help="where the grid's demand ends")
-    parser.add_argument("--capacity-ceiling", type=float, metavar="GW", help="where the grid's capacity ends")
-    parser.add_argument("--csv", type=Path, metavar="FILE", help="also write the table, at full precision")
-    parser.add_argument("--force", action="store_true", help="replace the CSV file if it exists")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="also save a figure, as .png, .svg or .pdf")
+    # This abbreviation of --paths would otherwise be ambiguous.
+    parser.add_argument("--p", dest="paths", type=int, default=argparse.SUPPRESS, help=argparse.SUPPRESS)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    params = Parameters.load(arguments.file) if arguments.file else Parameters()
-    params = params.replace(**dict(map(_parse_change, arguments.set)))
-    if arguments.paths < 2:
-        raise InputError(f"--paths must be at least 2, to give standard errors; got {arguments.paths}")
-    if arguments.csv:
-        check_can_create(arguments.csv, force=arguments.force)
-    grid = Grid(capacity=(None, arguments.capacity_ceiling), demand=(None, arguments.demand_ceiling))
+    params, grid = options.read(arguments)
+    if arguments.plot:
+        _check_plot(arguments)
     study = compare_policies(params, arguments.paths, arguments.seed, arguments.scheme, grid)
 
-    table = report.comparison(study)
+    table, sampling = report.comparison(study), study["with_crm"].sampling
     if params == Parameters():
         table = _with_paper(table, study)
-    print(f"{arguments.paths:,} scenarios, seed {arguments.seed}, {arguments.scheme} steps")
-    print("Each figure is a mean ± its standard error.\n")
-    print(table.to_string(), end="\n\n")
-    print(f"Reservation value R: {study.contract.reservation:,.1f} M€")
     counts = (f"{report.label(name)} {study[name].left_grid:,}" for name in ("without_crm", "with_crm"))
-    print(f"Scenarios that left the grid: {'; '.join(counts)}")
+    notes = [
+        f"Reservation value R: {study.contract.reservation:,.1f} M€",
+        f"Scenarios that left the grid: {'; '.join(counts)}",
+    ]
+    print(report.sample(sampling), printable(report.legend(sampling)), sep="\n", end="\n\n")
+    print(Sheet("", table, notes).text())
     if arguments.csv:
         write_atomically(arguments.csv, _tidy(study).to_csv(index=False).encode())
+    if arguments.plot:
+        picture = io.BytesIO()
+        study.plot().savefig(picture, format=arguments.plot.suffix[1:].lower(), dpi=160)
+        write_atomically(arguments.plot, picture.getvalue())
 
 
-def _parse_change(text: str) -> tuple[str, float]:
-    name, equals, value = (part.strip() for part in text.partition("="))
-    if not equals:
-        raise InputError(f"--set takes NAME=VALUE, such as sigma_c=0.15; got {text!r}")
-    check_names([name])
-    try:
-        return name, float(value)
-    except ValueError:
-        raise InputError(f"{name} must be {QUANTITIES[name].requirement}; got {value!r}") from None
+def _check_plot(arguments: argparse.Namespace) -> None:
+    if arguments.plot.suffix.lower() not in PICTURES:
+        raise InputError(f"--plot takes a name that ends in {', '.join(PICTURES)}; got {arguments.plot}")
+    if arguments.csv and arguments.csv.resolve() == arguments.plot.resolve():
+        raise InputError("--plot and --csv name the same file; give each its own")
+    if find_spec("matplotlib") is None:
+        raise InputError("--plot needs Matplotlib; run `python -m pip install matplotlib`")
+    check_can_create(arguments.plot, force=arguments.force)
 
 
 def _with_paper(table: pd.DataFrame, study: Study) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -28,6 +29,7 @@ from crmlib.solving.solution import Solution
 MAX_SHARE_OF_TIME_OUTSIDE = 1e-3
 
 
+@dataclass(eq=False, repr=False)
 class Simulation(Readable):
     """Scenarios under one policy.
 
@@ -45,22 +47,12 @@ class Simulation(Readable):
         The text of the TruncationWarning, if they were off the grid for long.
     """
 
-    def __init__(self, sampling: Sampling, policy: Policy, integrals: Integrals) -> None:
-        self.sampling, self.policy = sampling, policy
-        self.totals = indicators.money_totals(sampling.model, policy, integrals)
-        self.scenarios = indicators.scenario_indicators(sampling.model, integrals, self.totals)
-        if not np.isfinite(self.scenarios.to_numpy()).all():
-            raise SolverError(
-                "the simulation overflowed; check the units of the parameters and of the policy"
-            )
-        self.left_grid = int(np.count_nonzero(integrals["outside"]))
-        share = integrals["outside"].mean() / sampling.model.params.horizon
-        self.truncation = None
-        if share > MAX_SHARE_OF_TIME_OUTSIDE:
-            self.truncation = (
-                f"{self.left_grid:,} of {sampling.n_paths:,} scenarios left the grid, for {share:.1%} of all "
-                "the time simulated, and the policy was read at its edge; give a wider Grid"
-            )
+    sampling: Sampling
+    policy: Policy
+    totals: pd.DataFrame
+    scenarios: pd.DataFrame
+    left_grid: int
+    truncation: str | None
 
     def _sheet(self) -> Sheet:
         return Sheet(
@@ -116,12 +108,28 @@ class Simulation(Readable):
         return pd.DataFrame(path).join(totals).set_index(pd.Index(sampling.times, name="t"))
 
 
+def _settle(sampling: Sampling, policy: Policy, integrals: Integrals) -> Simulation:
+    totals = indicators.money_totals(sampling.model, policy, integrals)
+    scenarios = indicators.scenario_indicators(sampling.model, integrals, totals)
+    if not np.isfinite(scenarios.to_numpy()).all():
+        raise SolverError("the simulation overflowed; check the units of the parameters and of the policy")
+    left_grid = int(np.count_nonzero(integrals["outside"]))
+    share = integrals["outside"].mean() / sampling.model.params.horizon
+    truncation = None
+    if share > MAX_SHARE_OF_TIME_OUTSIDE:
+        truncation = (
+            f"{left_grid:,} of {sampling.n_paths:,} scenarios left the grid, for {share:.1%} of all "
+            "the time simulated, and the policy was read at its edge; give a wider Grid"
+        )
+    return Simulation(sampling, policy, totals, scenarios, left_grid, truncation)
+
+
 def simulate_together(
     sampling: Sampling, policies: Sequence[Policy], progress: Callable[[float], object] | None = None
 ) -> list[Simulation]:
     """Simulate several policies on common shocks. `progress` is told the share of the work that is done."""
     integrals = integrate(sampling, policies, progress)
-    return [Simulation(sampling, *one) for one in zip(policies, integrals, strict=True)]
+    return [_settle(sampling, *one) for one in zip(policies, integrals, strict=True)]
 
 
 def simulate(

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from crmlib.base.files import PathLike
 from crmlib.base.sheets import Readable, Sheet
 from crmlib.base.truncation import warn_of
 from crmlib.model.formulas import make_model
@@ -18,7 +19,9 @@ from crmlib.solving.consumer import ConsumerSolution
 from crmlib.solving.contract import Contract
 from crmlib.solving.grid import Grid, make_grid
 from crmlib.solving.producer import ProducerSolution
+from crmlib.solving.solution import Solution
 from crmlib.studies.plots import plot_study
+from crmlib.studies.saving import save_study
 from crmlib.studies.sheets import study_sheet
 
 if TYPE_CHECKING:
@@ -55,6 +58,12 @@ class Study(Readable, Mapping[str, Simulation]):
     def _sheet(self) -> Sheet:
         return study_sheet(self)
 
+    @property
+    def truncations(self) -> list[str]:
+        """The text of each TruncationWarning."""
+        parts: list[Solution | Simulation] = [self.producer, self.contract.consumer, *self.values()]
+        return [part.truncation for part in parts if part.truncation]
+
     def summary(self) -> pd.DataFrame:
         """One row an indicator. The columns are (policy, statistic), with `mean`, `sd` and `se`."""
         return _side_by_side({name: simulation.summary() for name, simulation in self.items()})
@@ -69,6 +78,14 @@ class Study(Readable, Mapping[str, Simulation]):
         If left out, `scenario` is the most severe under the contract.
         """
         return plot_study(self, self["with_crm"].most_severe if scenario is None else scenario)
+
+    def save(self, path: PathLike, *, overwrite: bool = False) -> None:
+        """Write a zip that `load_study` opens. A file that holds anything else needs `overwrite=True`."""
+        save_study(self, path, overwrite)
+
+
+def three_policies(producer: ProducerSolution, contract: Contract) -> dict[str, Policy]:
+    return {"without_crm": Policy(producer), "with_crm": Policy(contract=contract), "no_adjustment": Policy()}
 
 
 def _side_by_side(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
@@ -107,11 +124,7 @@ def compare_policies(
     warn_of(consumer.truncation)
     report(0.3)
     contract = Contract(consumer, producer.reservation)
-    policies = {
-        "without_crm": Policy(producer),
-        "with_crm": Policy(contract=contract),
-        "no_adjustment": Policy(),
-    }
+    policies = three_policies(producer, contract)
     simulations = simulate_together(sampling, list(policies.values()), lambda done: report(0.3 + 0.7 * done))
     warn_of(*(simulation.truncation for simulation in simulations))
     return Study(producer, contract, dict(zip(policies, simulations, strict=True)))

@@ -24,14 +24,13 @@ OBJECTIVES = {
 
 def study_sheet(study: "Study") -> Sheet:
     sampling = study["with_crm"].sampling
-    doubts = [study.producer, study.contract.consumer, *study.values()]
     return Sheet(
         f"Three policies on {report.sample(sampling)}",
         report.comparison(study),
         [
             report.legend(sampling),
             f"Reservation value R: {study.contract.reservation:,.1f} M€.",
-            *(warning(one.truncation) for one in doubts),
+            *map(warning, study.truncations),
         ],
     )
 

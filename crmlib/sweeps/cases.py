@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from numbers import Real
@@ -12,10 +13,12 @@ import pandas as pd
 from crmlib.base.checks import check_type, closest
 from crmlib.base.errors import InputError
 from crmlib.model.designs import Design
-from crmlib.model.parameters import QUANTITIES, check_names
+from crmlib.model.formulas import Model
+from crmlib.model.parameters import QUANTITIES, Parameters, check_names
 from crmlib.model.variants import Variant
 from crmlib.simulation.indicators import POLICIES
 from crmlib.solving.grid import Grid, make_grid
+from crmlib.solving.producer import Monopoly
 
 MAX_CASES = 100_000
 SETTINGS = ("design", "grid", "variant")  # what a case may change besides parameters
@@ -43,6 +46,19 @@ class Case:
     steps_per_year: int
     pde_hours: bool
 
+    @property
+    def model(self) -> Model:
+        return Model(Parameters(**self.parameters), self.variant)
+
+    @property
+    def mechanism(self) -> Design | None:
+        return self.design if isinstance(self.design, Design) else None
+
+    @property
+    def has_own_code(self) -> bool:
+        """Whether the design or the spot function is the user's."""
+        return not Monopoly(Model(Parameters(), self.variant), self.mechanism).is_repeatable
+
     def changed(self, changes: Changes) -> "Case":
         parameters, settings = dict(self.parameters), {}
         for name, value in changes.items():
@@ -56,6 +72,16 @@ class Case:
         """The inputs as numbers and text."""
         plain = dict(vars(self))
         return plain.pop("parameters") | plain | {name: str(plain[name]) for name in SETTINGS}
+
+    def as_text(self) -> dict[str, str]:
+        """The inputs as a file holds them. A failed case may have a NaN, which JSON has no word for."""
+        inputs = self.described() | {name: float(value) for name, value in self.parameters.items()}
+        return {name: without_addresses(str(value)) for name, value in inputs.items()}
+
+
+def without_addresses(text: str) -> str:
+    """How an object prints, less its place in memory, which differs in each process."""
+    return re.sub(r" at 0x[0-9a-fA-F]+", "", text)
 
 
 def expand(cases: Cases) -> list[Changes]:

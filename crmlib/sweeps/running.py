@@ -4,25 +4,33 @@ import queue
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError, Executor, Future
 from contextlib import closing, contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import pandas as pd
 
 from crmlib.base.checks import check_count, check_type
 from crmlib.base.files import PathLike
+from crmlib.base.progress import progress as with_bar
 from crmlib.model.formulas import make_model
 from crmlib.model.parameters import Parameters
 from crmlib.model.variants import Variant
-from crmlib.simulation.indicators import INDICATORS, PERCENTAGES
 from crmlib.simulation.sampling import MAX_PATHS, Sampling
 from crmlib.solving.grid import Grid, make_grid
-from crmlib.sweeps import saving
+from crmlib.sweeps import keys
 from crmlib.sweeps.cases import Case, Cases, Changes, expand
-from crmlib.sweeps.computing import Result, compute, failure
-from crmlib.sweeps.fingerprints import fingerprint
+from crmlib.sweeps.computing import (
+    SHEDDING,
+    Result,
+    checked,
+    compute,
+    compute_on_worker,
+    failure,
+    figure_table,
+)
+from crmlib.sweeps.saving import Folder
 
-Jobs = dict[int, tuple[Case, str | None]]  # a row's number, its case and its key
+Jobs = dict[int, Case]  # by the number of the row
 Finished = Generator[tuple[int, Result], None, None]
 
 
@@ -54,7 +62,8 @@ def sweep(
     executor
         Any `concurrent.futures` executor, or a Dask client's `get_executor()`. It is left running.
     folder
-        Where each case is saved as it finishes. Cases that are already there are not run again.
+        Where each case is saved as it finishes. A case that is already there is not run again, unless
+        the library has changed, or your own design or spot function returns other values. See `load_sweep`.
     progress
         Whether to show a progress bar.
 
@@ -99,28 +108,32 @@ def sweep(
 def _run(
     cases: list[Case], executor: Executor | None, folder: PathLike | None, progress: bool
 ) -> list[Result]:
-    keys = [None if folder is None else fingerprint(case) for case in cases]
-    store = None if folder is None else saving.prepare(folder)
-    saved = (saving.load(store, key) if store and key else None for key in keys)
-    results = {number: result for number, result in enumerate(saved) if result}
-    jobs = {number: job for number, job in enumerate(zip(cases, keys, strict=True)) if number not in results}
-    finished = _here(jobs) if executor is None else _elsewhere(jobs, executor)
+    store = None if folder is None else Folder(folder)
+    names, results = {}, {}
+    if store:
+        for number, case in enumerate(with_bar(cases, "Looking for saved cases") if progress else cases):
+            names[number] = keys.key(case)
+            if saved := store.load(names[number], case):
+                results[number] = saved
+    jobs = {number: case for number, case in enumerate(cases) if number not in results}
+    to_save = store is not None
+    finished = _here(jobs, to_save) if executor is None else _elsewhere(jobs, to_save, executor)
     with closing(finished), _bar(progress, len(results), len(cases)) as advance:
-        for number, result in finished:
-            case, key = jobs[number]
-            if store and key and not result.transient:
-                saving.save(store, key, case, result)
-            results[number] = result
+        for number, arrival in finished:
+            result = checked(cases[number], arrival)
+            if store and not result.transient:
+                store.save(names[number], cases[number], result)
+            results[number] = replace(result, states=[])
             advance()
     return [results[number] for number in range(len(cases))]
 
 
-def _here(jobs: Jobs) -> Finished:
-    for number, (case, _) in jobs.items():
-        yield number, compute(case)
+def _here(jobs: Jobs, to_save: bool) -> Finished:
+    for number, case in jobs.items():
+        yield number, compute(case, to_save)
 
 
-def _elsewhere(jobs: Jobs, executor: Executor) -> Finished:
+def _elsewhere(jobs: Jobs, to_save: bool, executor: Executor) -> Finished:
     # Unlike as_completed, a callback also hears of a future that a shutdown cancels.
     done: queue.SimpleQueue[Future[Result]] = queue.SimpleQueue()
     pending: dict[Future[Result], int] = {}
@@ -131,9 +144,9 @@ def _elsewhere(jobs: Jobs, executor: Executor) -> Finished:
         return pending.pop(future), future.result() if error is None else failure(error, transient=True)
 
     try:
-        for number, job in jobs.items():
+        for number, case in jobs.items():
             try:
-                future = executor.submit(compute, *job)
+                future = executor.submit(compute_on_worker, case, keys.LIBRARY if to_save else None)
             except Exception as error:
                 yield number, failure(error, transient=True)
                 continue
@@ -163,11 +176,11 @@ def _bar(shown: bool, done: int, total: int) -> Iterator[Callable[[], Any]]:
 
 def _table(changes: list[Changes], cases: list[Case], results: list[Result]) -> pd.DataFrame:
     inputs = dict.fromkeys([*(name for change in changes for name in change), "design"])
-    figures = ["value_alone", "reservation", *(["pde_hours"] if cases[0].pde_hours else [])]
-    figures += [name + ending for name in INDICATORS | PERCENTAGES for ending in ("", "_se")]
+    wanted = ["pde_hours"] if cases[0].pde_hours else []
+    wanted += SHEDDING if any(case.variant.flexibility for case in cases) else []
     rows = [
         case.described() | {"status": result.status, "reason": result.reason}
         for case, result in zip(cases, results, strict=True)
     ]
-    numbers = pd.DataFrame([result.figures for result in results], columns=figures, dtype=float)
+    numbers = figure_table([result.figures for result in results], wanted)
     return pd.DataFrame(rows, columns=[*inputs, "status", "reason"]).join(numbers)

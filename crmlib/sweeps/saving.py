@@ -1,63 +1,77 @@
-"""Finished cases on disk: one JSON file each, named after the case's fingerprint."""
+"""A sweep's folder: keep each finished case, and give one back only while it would come out the same."""
 
-import hashlib
-import json
-import os
-import tempfile
+from collections import defaultdict
 from pathlib import Path
 
+import numpy as np
+
+from crmlib.base.archives import DAMAGE, Archive, pack
 from crmlib.base.errors import InputError
-from crmlib.base.files import PathLike, write_atomically
+from crmlib.base.files import PathLike, check_writable, make_path, write_atomically
+from crmlib.solving.grid import MAX_NODES
+from crmlib.sweeps import behaviour, keys
 from crmlib.sweeps.cases import Case
 from crmlib.sweeps.computing import Result
-
-FORMAT_VERSION = 1
-
-
-def prepare(folder: PathLike) -> Path:
-    """Make the folder, and refuse it now if nothing could be saved there."""
-    if not isinstance(folder, str | os.PathLike) or folder == "":
-        raise InputError(f"folder must be a path, such as 'results'; got {folder!r}")
-    path = Path(folder).expanduser().absolute()
-    try:
-        path.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=path).close()
-    except OSError as error:
-        raise InputError(f"cannot save in {path}: {error.strerror}; name a writable folder") from error
-    return path
+from crmlib.sweeps.records import read_record, write_record
 
 
-def load(folder: Path, key: str) -> Result | None:
-    """The saved result, or None if there is none or its file is damaged."""
-    path = folder / f"{key}.json"
-    try:
-        record = json.loads(path.read_bytes())
-        version = record["format_version"]
-    except (OSError, ValueError, TypeError, KeyError):
+class Folder:
+    """A case is KEY.json. One with a user's own code is KEY-GLANCE-DIGEST.json, with its states beside it."""
+
+    def __init__(self, folder: PathLike) -> None:
+        self.path = make_path("folder", folder, "results").absolute()
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"cannot save in {self.path}: {error.strerror}; name a writable folder"
+            ) from error
+        check_writable(self.path)
+        self._own = defaultdict[str, defaultdict[str, list[Path]]](lambda: defaultdict(list))
+        for path in self.path.glob("*-*-*.json"):
+            key, glance, _ = path.stem.split("-", 2)
+            self._own[key][glance].append(path)
+
+    def load(self, key: str, case: Case) -> Result | None:
+        """The saved result, or None if there is none, or it is damaged or out of date."""
+        paths = [] if case.has_own_code else [self.path / f"{key}.json"]
+        if case.has_own_code and key in self._own:
+            paths = self._own[key][behaviour.glance(case.model, case.mechanism)]
+        for path in paths:
+            record = read_record(path)
+            if not record or record["key"] != key:
+                continue
+            if not case.has_own_code or _still_behaves(case, path, record.get("behaviour")):
+                return Result(record["status"], record["reason"], record["figures"])
         return None
-    if isinstance(version, int) and version > FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format_version {version}, and this crmlib reads {FORMAT_VERSION}; "
-            "upgrade crmlib, or name another folder"
+
+    def save(self, key: str, case: Case, result: Result) -> None:
+        fields = {"key": key, "library": keys.LIBRARY, "inputs": case.as_text()}
+        path = self.path / f"{key}.json"
+        if case.has_own_code:
+            fields["behaviour"] = digest = behaviour.digest(case.model, case.mechanism, result.states)
+            glance = behaviour.glance(case.model, case.mechanism)
+            path = self.path / f"{key}-{glance}-{digest[:8]}.json"
+            write_atomically(path.with_suffix(".states"), _packed(result.states))
+        write_record(
+            path, fields | {"status": result.status, "reason": result.reason, "figures": result.figures}
         )
-    if record.pop("checksum", None) != _checksum(record) or record.get("key") != key:
-        return None
-    return Result(record["status"], record["reason"], record["figures"])
 
 
-def save(folder: Path, key: str, case: Case, result: Result) -> None:
-    record = {
-        "format_version": FORMAT_VERSION,
-        "key": key,
-        # As text, since a failed case may hold a NaN, which JSON has no word for.
-        "inputs": {name: str(value) for name, value in case.described().items()},
-        "status": result.status,
-        "reason": result.reason,
-        "figures": result.figures,
-    }
-    text = json.dumps(record | {"checksum": _checksum(record)}, indent=1) + "\n"
-    write_atomically(folder / f"{key}.json", text.encode())
+def _packed(states: behaviour.States) -> bytes:
+    arrays = [values for pair in states for values in pair]
+    header = {"shapes": [values.shape for values in arrays]}
+    return pack(header, {str(number): values for number, values in enumerate(arrays)})
 
 
-def _checksum(record: object) -> str:
-    return hashlib.sha256(json.dumps(record, sort_keys=True).encode()).hexdigest()
+def _still_behaves(case: Case, path: Path, digest: str | None) -> bool:
+    try:
+        with Archive(path.with_suffix(".states")) as archive:
+            shapes = archive.header()["shapes"]
+            arrays = [archive.array(str(number), *shape) for number, shape in enumerate(shapes)]
+        states = list(zip(arrays[::2], arrays[1::2], strict=True))
+        if any(np.broadcast(*pair).size > MAX_NODES for pair in states):
+            return False
+    except DAMAGE:
+        return False
+    return behaviour.digest(case.model, case.mechanism, states) == digest

@@ -9,12 +9,20 @@ from contextlib import contextmanager
 import pandas as pd
 import pytest
 import sweep_helpers
-from sweep_helpers import MIXED, PATIENCE, Gated, narrow, run, wait_until, waiting_process
-from test_sweep_saving import NOTEBOOK, defined
+from sweep_helpers import (
+    MIXED,
+    NOTEBOOK,
+    PATIENCE,
+    Gated,
+    defined,
+    narrow,
+    processes,
+    run,
+    wait_until,
+    waiting_process,
+)
 
-from crmlib.sweeps import saving
-
-SPAWN = multiprocessing.get_context("spawn")
+from crmlib.sweeps import keys, saving
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +41,7 @@ def assert_identical(table, expected):
 def test_a_process_pool_gives_identical_results(method, in_process, tmp_path):
     if method == "fork" and sys.platform != "linux":
         pytest.skip("forking is safe only on Linux")
-    with ProcessPoolExecutor(2, multiprocessing.get_context(method)) as pool:
+    with ProcessPoolExecutor(1 if method == "spawn" else 2, multiprocessing.get_context(method)) as pool:
         assert_identical(run(MIXED, executor=pool, folder=tmp_path), in_process)
     # The pool is shut, so these can only come from the folder.
     assert_identical(run(MIXED, executor=pool, folder=tmp_path), in_process)
@@ -67,7 +75,7 @@ def losing_a_worker(cases, gate, folder, executor):
 def test_a_broken_pool_fails_its_cases_for_now(tmp_path):
     gate, folder = tmp_path / "gate", tmp_path / "results"
     cases = [{}, {"design": Gated(str(gate))}, {"k": 1e5}]
-    with ProcessPoolExecutor(1, SPAWN) as pool:
+    with ProcessPoolExecutor(1, processes()) as pool:
         table = losing_a_worker(cases, gate, folder, pool)
         assert run(cases, executor=pool)["reason"].str.startswith("BrokenProcessPool").all()
     assert table["status"].tolist() == ["ok", "failed", "failed"]
@@ -75,10 +83,12 @@ def test_a_broken_pool_fails_its_cases_for_now(tmp_path):
 
 
 def test_a_worker_with_other_code_saves_nothing(tmp_path, monkeypatch):
-    monkeypatch.setattr(sweep_helpers, "PATIENCE", 1)  # Gated reads it, and a new process has the original
-    with ProcessPoolExecutor(1, SPAWN) as pool:
+    monkeypatch.setattr(sweep_helpers, "RATE", 51)  # Gated reads it, and a new process has the original
+    with ProcessPoolExecutor(1, processes()) as pool:
         row = run({"design": Gated("no such file")}, executor=pool, folder=tmp_path).iloc[0]
-        assert row["status"] == "failed" and "another version" in row["reason"]
+        assert row["status"] == "failed" and "another version of your design" in row["reason"]
+        monkeypatch.setattr(keys, "LIBRARY", "a later one")
+        assert "another version of crmlib" in run([{}], executor=pool, folder=tmp_path).loc[0, "reason"]
         assert "pickle" in run({"design": defined(NOTEBOOK)}, executor=pool).loc[0, "reason"]
     assert not list(tmp_path.iterdir())
 
@@ -106,7 +116,7 @@ def test_an_interruption_cancels_the_cases_that_wait(tmp_path, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(saving, "save", interrupt)
+    monkeypatch.setattr(saving.Folder, "save", interrupt)
     executor = Scripted(lambda futures, result: futures[-1].set_result(result))
     with pytest.raises(KeyboardInterrupt):
         run({"design": "no_adjustment", "a": [1, 2]}, executor=executor, folder=tmp_path)
@@ -116,7 +126,9 @@ def test_an_interruption_cancels_the_cases_that_wait(tmp_path, monkeypatch):
 @contextmanager
 def dask_client(workers, folder, **scheduler):
     distributed = pytest.importorskip("distributed", reason="Dask is an optional extra: crmlib[dask]")
+    method = {"distributed.worker.multiprocessing-method": processes().get_start_method()}
     with (
+        pytest.importorskip("dask").config.set(method),
         distributed.LocalCluster(
             n_workers=workers,
             threads_per_worker=1,

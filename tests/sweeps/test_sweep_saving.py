@@ -1,20 +1,17 @@
 import json
+import math
 import os
 import shutil
-import subprocess
-import sys
-import threading
-from dataclasses import make_dataclass
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from sweep_helpers import BRIEF, CHEAP, FromFile, Gated, run, waiting_process
+from sweep_helpers import BRIEF, CHEAP, FromFile, Gated, processes, run, waiting_process
 
 import crmlib
-from crmlib.designs import Design
-from crmlib.sweeps import fingerprints, saving
-from crmlib.sweeps.fingerprints import fingerprint, source_digest
+from crmlib.designs import PriceCap
+from crmlib.sweeps import keys
+from crmlib.variants import Flexibility, Season, SpikyPrice, Variant
 
 HERE = Path(__file__).parent
 QUICK = {"design": "no_adjustment"}
@@ -24,13 +21,13 @@ def test_a_rerun_after_a_kill_runs_only_what_was_unfinished(tmp_path, computed):
     gate, folder = tmp_path / "gate", tmp_path / "results"
     gate.touch()
     cases = [{"k": 1e5}, {"design": Gated("no such file")}, {"k": -1}, {"design": Gated(str(gate))}, {}]
-    script = f"from sweep_helpers import *; run({cases!r}, folder={str(folder)!r})"
-    process = subprocess.Popen([sys.executable, "-c", script], cwd=HERE)
+    process = processes().Process(target=run, args=(cases,), kwargs={"folder": folder})
+    process.start()
     try:
         waiting_process(gate)
     finally:
         process.kill()
-        process.wait()
+        process.join()
     gate.unlink()
     resumed = run(cases, folder=folder)
     assert [case.design for case in computed] == [Gated(str(gate)), "with_crm"]
@@ -44,7 +41,7 @@ def test_a_write_that_is_cut_short_leaves_no_result(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "fsync", interrupt)
     with pytest.raises(KeyboardInterrupt):
         run(QUICK, folder=tmp_path)
-    assert not list(tmp_path.glob("*.json"))
+    assert not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize(
@@ -52,8 +49,12 @@ def test_a_write_that_is_cut_short_leaves_no_result(tmp_path, monkeypatch):
     [
         ({"a": BRIEF.a + 1e-12}, {}),
         ({"design": "without_crm"}, {}),
-        ({}, {"variant": crmlib.variants.Variant(season=crmlib.variants.Season([0.1, -0.1]))}),
+        ({}, {"variant": Variant(season=Season([0.1, -0.1]))}),
         ({}, {"grid": crmlib.Grid(resolution=0.4)}),
+        ({}, {"grid": crmlib.Grid(resolution=0.35, check_edges=False)}),
+        ({"firms": math.inf}, {}),
+        ({}, {"variant": Variant(flexibility=Flexibility(volume=5, price=500))}),
+        ({}, {"variant": Variant(spot=SpikyPrice())}),
         ({}, {"seed": 4}),
         ({}, {"n_paths": 101}),
         ({}, {"scheme": "euler"}),
@@ -75,120 +76,26 @@ def test_the_same_case_is_found_however_it_is_asked_for(tmp_path, computed):
     assert len(computed) == 1
 
 
+def test_seasons_that_print_alike_are_told_apart(tmp_path, computed):
+    run(
+        QUICK | {"variant": [Variant(season=Season([high, -0.1])) for high in (0.1, 0.10001)]},
+        folder=tmp_path,
+    )
+    assert len(list(tmp_path.iterdir())) == 2
+
+
 def test_a_change_to_the_numerical_source_makes_results_stale(tmp_path, monkeypatch, computed):
-    copy = shutil.copytree(Path(crmlib.__file__).parent, tmp_path / "crmlib")
-    before = source_digest(copy)
+    ignored = shutil.ignore_patterns("__pycache__")
+    copy = shutil.copytree(Path(crmlib.__file__).parent, tmp_path / "crmlib", ignore=ignored)
+    before = keys.source_digest(copy)
     (copy / "display" / "style.py").write_text("# another look\n")
-    assert source_digest(copy) == before
+    assert keys.source_digest(copy) == before
     (copy / "pde" / "stepping.py").write_text("# another scheme\n")
-    for digest in (before, source_digest(copy), before):
-        monkeypatch.setattr(fingerprints, "LIBRARY", (digest,))
+    for digest in (before, keys.source_digest(copy), before):
+        monkeypatch.setattr(keys, "LIBRARY", digest)
         run(QUICK, folder=tmp_path / "results")
     assert len(computed) == 2
-
-
-NOTEBOOK = """
-import functools, types
-from dataclasses import dataclass
-import numpy as np, pandas as pd
-from scipy.interpolate import CubicSpline
-from crmlib.designs import Design
-
-RATE, TABLE, PRICES = 10, np.arange(5000.0), pd.Series([1.0, 2.5])
-curve = CubicSpline([0, 1, 2], [0, 1, 4.5])
-tools = types.ModuleType("tools")
-tools.factor = lambda: 11
-
-@functools.cache
-def helper(n, bonus=12):
-    return helper(n - 1) if n else bonus * 13
-
-def scaled(by):
-    return lambda x: by * x
-
-class Parent(Design):
-    floor = 14
-
-    @property
-    def share(self):
-        return 15
-
-    @staticmethod
-    def fee():
-        return 16
-
-@dataclass(frozen=True)
-class Own(Parent):
-    rule: object
-
-    @functools.cached_property
-    def once(self):
-        return 17
-
-    def payment(self, market):
-        extra = sum(helper(n) for n in range(2)) + tools.factor() + TABLE[2500] + PRICES[1] + curve(1)
-        return self.rule(RATE) * np.minimum(market.capacity, 18) + extra + self.once + super().payment(market)
-
-design = Own(functools.partial(scaled(19)))
-"""
-
-
-def defined(source):
-    scope = {"__name__": "__main__"}
-    exec(source, scope)
-    return scope["design"]
-
-
-@pytest.mark.parametrize(
-    ("old", "new"),
-    [
-        *((str(number), "99") for number in range(10, 20)),
-        ("minimum", "maximum"),
-        ("+ extra", "- extra"),
-        ("curve =", "TABLE[2500] = 0; curve ="),
-        ("2.5", "3.5"),
-        ("4.5", "5.5"),
-    ],
-)
-def test_the_key_covers_all_that_an_own_design_reaches(old, new):
-    assert fingerprint(defined(NOTEBOOK.replace(old, new))) != fingerprint(defined(NOTEBOOK))
-
-
-def test_an_own_design_is_run_again_only_when_its_code_changes(tmp_path, computed):
-    first = run({"design": defined(NOTEBOOK)}, folder=tmp_path)
-    run({"design": computed[0].design}, folder=tmp_path)
-    run({"design": defined("# a comment\nunrelated = 1\n" + NOTEBOOK)}, folder=tmp_path)
-    assert len(computed) == 1
-    edited = run({"design": defined(NOTEBOOK.replace("RATE)", "2 * RATE)"))}, folder=tmp_path)
-    assert edited.loc[0, "lump_sum"] < first.loc[0, "lump_sum"]
-
-
-def test_the_key_covers_a_class_made_at_run_time():
-    payments = (lambda *_: 1.0, lambda *_: 2.0)
-    kinds = [
-        make_dataclass("Made", [], bases=(Design,), namespace={"payment": f}, frozen=True) for f in payments
-    ]
-    assert fingerprint(kinds[0]()) != fingerprint(kinds[1]())
-
-
-def test_the_key_covers_a_module_imported_inside_a_function(monkeypatch):
-    def spot(params, capacity, demand):
-        from sweep_helpers import PATIENCE
-
-        return PATIENCE
-
-    before = fingerprint(spot)
-    monkeypatch.setattr("sweep_helpers.PATIENCE", 1)
-    assert fingerprint(spot) != before
-
-
-def test_a_design_that_cannot_be_keyed_is_refused_only_with_a_folder(tmp_path):
-    class Locked(Design):
-        lock = threading.Lock()
-
-    with pytest.raises(crmlib.InputError, match="leave out folder"):
-        run({"design": Locked()}, folder=tmp_path)
-    assert run({"design": Locked()}).loc[0, "status"] == "ok"
+    assert sorted(crmlib.load_sweep(tmp_path / "results")["same_library"]) == [False, True]
 
 
 @pytest.mark.parametrize(
@@ -199,10 +106,11 @@ def test_a_design_that_cannot_be_keyed_is_refused_only_with_a_folder(tmp_path):
         lambda text: text.replace(b'"margin": ', b'"margin": 1'),
         lambda _: b"\xff\x00\x80",
         lambda _: b"[1]",
+        lambda _: b"[" * 100_000,
         lambda _: b'{"format_version": 1}',
         lambda _: next((HERE / "version_1").glob("*.json")).read_bytes(),
     ],
-    ids=["empty", "cut", "one digit", "binary", "a list", "no content", "another case"],
+    ids=["empty", "cut", "one digit", "binary", "a list", "deep", "no content", "another case"],
 )
 def test_a_damaged_file_is_computed_again(damage, tmp_path, computed):
     table = run(QUICK, folder=tmp_path)
@@ -216,17 +124,73 @@ def test_a_damaged_file_is_computed_again(damage, tmp_path, computed):
 def test_a_later_format_is_refused_and_left_alone(tmp_path, computed):
     run(QUICK, folder=tmp_path)
     (path,) = tmp_path.iterdir()
-    path.write_text(later := json.dumps({"format_version": 2}))
+    path.write_text(later := json.dumps({"format_version": 3}))
     with pytest.raises(crmlib.InputError, match="upgrade crmlib"):
         run([QUICK | {"a": 1}, QUICK], folder=tmp_path)
+    with pytest.raises(crmlib.InputError, match="upgrade crmlib"):
+        crmlib.load_sweep(tmp_path)
     assert len(computed) == 1 and path.read_text() == later
 
 
-def test_a_stored_file_of_version_1_is_read():
-    (path,) = (HERE / "version_1").glob("*.json")
-    result = saving.load(path.parent, path.stem)
-    assert result.status == "truncated" and "left the grid" in result.reason
-    assert result.figures["production_costs"] == pytest.approx(BRIEF.b)
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_folder_opens_whole(version, computed):
+    folder = HERE / f"version_{version}"
+    table = crmlib.load_sweep(folder).set_index("design")
+    records = [json.loads(path.read_bytes()) for path in folder.glob("*.json")]
+    assert len(table) == len(records) > 0 and not computed
+    for record in records:
+        inputs = record["inputs"]
+        row = table.loc[inputs["design"]]
+        assert row[list(record["figures"])].to_dict() == record["figures"]
+        assert (row["status"], row["reason"], row["grid"]) == (
+            record["status"],
+            record["reason"],
+            inputs["grid"],
+        )
+        assert (row["horizon"], row["n_paths"], row["firms"]) == (0.5, 100, float(inputs.get("firms", 1)))
+
+
+def test_a_folder_opens_as_the_table_that_filled_it(tmp_path, computed):
+    flexible = Variant(flexibility=Flexibility(volume=5, price=500))
+    cases = {"firms": [0, 4, math.inf], "design": PriceCap(cap=50)}
+    grid = crmlib.Grid(resolution=0.25, check_edges=False)
+    options = {"variant": flexible, "grid": grid, "pde_hours": True, "folder": tmp_path}
+    table = run(cases, **options)
+    assert table["status"].tolist() == ["failed", "ok", "ok"] and (table["shed_energy"][1:] > 0).all()
+    pd.testing.assert_frame_equal(run(cases, **options), table, check_exact=True)
+    loaded = crmlib.load_sweep(tmp_path)
+    pd.testing.assert_frame_equal(loaded.iloc[:, : table.shape[1]], table, check_exact=True)
+    assert len(computed) == 3 and loaded["same_library"].all()
+    assert loaded.loc[0, "variant"].endswith("flexibility=Flexibility(volume=5, price=500))")
+
+
+def test_a_folder_opens_despite_other_files_and_says_what_is_damaged(tmp_path):
+    (stored,) = (HERE / "version_1").iterdir()
+    with pytest.raises(crmlib.InputError, match="no folder"):
+        crmlib.load_sweep(tmp_path / "absent")
+    (tmp_path / "notes.json").write_text('{"format_version": 7}')
+    with pytest.raises(crmlib.InputError, match="no saved case"):
+        crmlib.load_sweep(tmp_path)
+    shutil.copy(stored, tmp_path)
+    (tmp_path / "copy.json").write_text(stored.read_text(), encoding="utf-16")
+    run(QUICK, folder=tmp_path)
+    assert crmlib.load_sweep(tmp_path)["same_library"].tolist() == [True, False]
+    (tmp_path / f"{'0' * 64}.json").write_text("{")
+    with pytest.warns(UserWarning, match="1 damaged"):
+        assert len(crmlib.load_sweep(tmp_path)) == 2
+
+
+def test_a_folder_that_denies_access_is_tried_once(tmp_path, monkeypatch):
+    tries = []
+
+    def deny(path, *_, **__):
+        tries.append(path)
+        raise PermissionError(13, "Access is denied")
+
+    monkeypatch.setattr(Path, "open", deny)
+    with pytest.raises(crmlib.InputError, match="Access is denied"):
+        run(QUICK, folder=tmp_path)
+    assert len(tries) == 1
 
 
 def test_a_passing_failure_is_not_saved(tmp_path):

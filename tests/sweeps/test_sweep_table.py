@@ -23,6 +23,7 @@ def test_rows_are_those_of_compare_policies(scheme):
     table = run({"k": 1e5, "design": list(study)}, **options).set_index("design")
     for policy, simulation in study.items():
         assert_row_is(table.loc[policy], simulation)
+    assert "shed_energy" not in table and "pde_hours" not in table
     assert table.loc["with_crm", "reservation"] == study.contract.reservation
     assert (table["status"] == "ok").all() and (table["reason"] == "").all()
 
