@@ -2,4 +2,24 @@
 
 import os
 
+import pytest
+
 os.environ["CRMLIB_BUILD"] = "1"  # the chapters' claims are strict, as in the build
+
+# The workers take whole files in turn, and finish together only if the long ones come first.
+LONGEST_FIRST = (
+    "tests/site/test_site_kernel",
+    "tests/site/",
+    "chapters/1",
+    "tests/core/test_solver",
+    "tests/coursework/",
+    "tests/package/",
+    "tests/book/",
+    "tests/core/",
+    "chapters/",
+    "",
+)
+
+
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    items.sort(key=lambda item: [item.nodeid.startswith(start) for start in LONGEST_FIRST].index(True))

@@ -1,10 +1,12 @@
-"""crmlib installed into an empty environment, and used from another folder. Needs the package index."""
+"""crmlib installed into an empty environment, and used from another folder."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tomllib
+from contextlib import suppress
 from importlib.metadata import distribution
 from pathlib import Path
 from zipfile import ZipFile
@@ -13,9 +15,12 @@ import nbformat
 import pytest
 from packaging.requirements import Requirement
 
-from run import PINS, ROOT, SCRIPTS
+from run import ROOT, SCRIPTS
 
 CHEAP_CHAPTERS = {"wheel": "03_model", "git_url": "02_principal_agent"}
+INSTALL = ("python", "-m", "pip", "install", "--no-index", "--no-build-isolation")
+# A script names the Python that it was installed for, and nothing needs a package's own tests.
+UNWANTED = re.compile(rf"\.\./{SCRIPTS.name}/|^(pandas|scipy|statsmodels)/(.*/)?tests/")
 OURS = ("PYTHONPATH", "GIT_", "CRMLIB_")
 CLEAN = {name: value for name, value in os.environ.items() if not name.startswith(OURS)}
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
@@ -46,16 +51,24 @@ def needed(requirements, extras=(), found=None):
 def lend(requirements, environment):
     """Give an environment what pip would download and compile for these requirements, and nothing more."""
     for package in needed(requirements).values():
-        home = environment / Path(package.locate_file("")).relative_to(sys.prefix)
-        for name in package.files:
-            source, target = package.locate_file(name), home / name
-            # A script names the Python that it was installed for.
-            if source.is_file() and not target.exists() and name.parts[-2:-1] != (SCRIPTS.name,):
-                target.parent.mkdir(parents=True, exist_ok=True)
-                try:
-                    os.link(source, target)
-                except OSError:
-                    shutil.copy2(source, target)
+        origin = Path(package.locate_file(""))
+        home = environment / origin.relative_to(sys.prefix)
+        names = [line.rsplit(",", 2)[0].strip('"') for line in package.read_text("RECORD").splitlines()]
+        names = [name for name in names if not UNWANTED.search(name)]
+        for folder in {name.rpartition("/")[0] for name in names}:
+            (home / folder).mkdir(parents=True, exist_ok=True)
+        for name in names:
+            with suppress(FileNotFoundError):
+                link_or_copy(f"{origin}/{name}", f"{home}/{name}")
+
+
+def link_or_copy(source, target):
+    try:
+        os.link(source, target)
+    except FileExistsError:
+        pass
+    except OSError:  # they may be on different drives
+        shutil.copy2(source, target)
 
 
 @pytest.fixture(scope="module")
@@ -114,8 +127,8 @@ def test_a_new_user_compares_policies_and_runs_the_notebooks(origin, request, tm
     def use(program, *arguments):
         return call(environment / SCRIPTS.name / program, *arguments, cwd=desk)
 
-    lend(["pip", "crmlib"], environment)
-    use("python", "-m", "pip", "install", "--no-compile", *PINS, source)
+    lend(["pip", "hatchling", "crmlib"], environment)
+    use(*INSTALL, source)
     installed = {path.name.partition("-")[0].lower() for path in environment.glob("[Ll]ib/**/*.dist-info")}
     assert "crmlib" in installed
     assert not {"matplotlib", "statsmodels", "ipython", "jupyter_book", "nbgrader", "dask"} & installed
@@ -131,7 +144,7 @@ def test_a_new_user_compares_policies_and_runs_the_notebooks(origin, request, tm
     # Once is enough to show that the extra has all it should.
     if origin == "wheel":
         lend(["crmlib[notebooks]"], environment)
-        use("python", "-m", "pip", "install", "--no-compile", *PINS, f"{source}[notebooks]")
+        use(*INSTALL, f"{source}[notebooks]")
     else:
         lend(["matplotlib", "nbclient", "ipykernel"], environment)
     chapter = desk / "course" / "chapters" / f"{CHEAP_CHAPTERS[origin]}.ipynb"
