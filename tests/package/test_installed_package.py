@@ -135,8 +135,8 @@ def test_a_new_user_compares_policies_and_runs_the_notebooks(origin, request, tm
     table = use("crmlib", "compare", "--paths", "200")
     assert "Reservation value" in table and "paper" in table
 
-    use("crmlib", "notebooks", "course")
     edited = desk / "course" / "chapters" / "01_why_pay.ipynb"
+    edited.parent.mkdir(parents=True)
     edited.write_text("my work")
     assert edited.name in use("crmlib", "notebooks", "course")
     assert edited.read_text() == "my work"

@@ -9,14 +9,13 @@ import yaml
 from bookpdf.pieces import Piece, pieces, typst, within
 from bookpdf.reference import with_entries
 from bookpdf.typesetting import Page, write_pdf
-from booksite.conventions import EXERCISE, HEADING, SOLUTION, tags
+from booksite.conventions import BORROWED, EXERCISE, HEADING, SOLUTION, tags
 from booksite.mentions import anchor
 from booksite.repository import repository_address
 from execution import side_by_side
 from freshness import EXECUTED
 
 SITE_ONLY = ("docs/status", "docs/subject-index")  # the PDF makes its own index
-BORROWED = re.compile(r"<!-- The site shows here the cells tagged (?P<tag>\w+) in (?P<name>\w+)\.ipynb -->")
 SECTION_LINK = re.compile(r"(?<=\(<)(page-[\w-]+):[\w-]+(?=>\))")
 
 
