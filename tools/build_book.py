@@ -1,6 +1,7 @@
 """Runs the chapters that are out of date, and then builds the site from their outputs."""
 
 import argparse
+import json
 import shutil
 import sys
 import time
@@ -10,11 +11,12 @@ from pathlib import Path
 import nbformat
 
 from booksite.lite import LiteError, build_lite, fetch_wheels
-from freshness import STAMP, environment, fingerprint, holds
+from freshness import STAMP, environment, fingerprint, holds, read_record
 from saved_runs import SavedRuns
 
 ROOT = Path(__file__).resolve().parents[1]
-# Sphinx notices a change to a page, but not to these.
+PAGES_RECORD = Path("_build", "pages.json")
+# A change to any of these may change every page.
 UNDER_EVERY_PAGE = ("_config.yml", "_toc.yml", "tools/booksite", "crmlib")
 
 
@@ -32,31 +34,39 @@ def run_chapters(root: Path) -> None:
         raise BuildError("\n\n".join(problems))
 
 
-def clear_stale_pages(root: Path) -> str:
-    """Delete the pages, unless Sphinx can safely update them. Returns the stamp for a build that succeeds.
+def clear_stale_pages(root: Path) -> dict[str, str]:
+    """Delete what Sphinx cannot safely reuse, and return the record to keep if this build succeeds.
 
     Sphinx gives most warnings only when it reads a page, so nothing is kept from a build that failed.
     """
     build = root / "_build"
-    files = [*root.glob("chapters/*.*"), *root.glob("docs/*.*")]
-    names = sorted(path.name for path in files if not path.name.startswith("."))
-    inputs = " ".join([fingerprint(root, UNDER_EVERY_PAGE), environment(root), *names])
-    if not holds(build / "pages.sha256", inputs):
-        for path in [build / ".doctrees", build / "jupyter_execute", *build.glob("html/*")]:
-            if path.is_file():
-                path.unlink()
-            elif path.is_dir() and path.name != "lite":
-                shutil.rmtree(path)
-    shutil.rmtree(build / "html" / "downloads", ignore_errors=True)
-    (build / "pages.sha256").unlink(missing_ok=True)
-    return inputs
+    files = [
+        path.relative_to(root) for folder in ("chapters", "docs") for path in root.glob(f"{folder}/*.md")
+    ]
+    record = {file.with_suffix("").as_posix(): fingerprint(root, [str(file)]) for file in files}
+    names = sorted([*record, *(path.name for path in root.glob("chapters/*.ipynb"))])
+    record["all"] = " ".join([fingerprint(root, UNDER_EVERY_PAGE), environment(root), *names])
+    before = read_record(root / PAGES_RECORD)
+    (root / PAGES_RECORD).unlink(missing_ok=True)
+    if before.get("all") == record["all"]:
+        # Sphinx goes by the date of a file, and so would miss an older copy that was put back.
+        stale = [build / ".doctrees" / f"{name}.doctree" for name in record if record[name] != before[name]]
+        stale.append(build / "html" / "downloads")
+    else:
+        stale = [build / ".doctrees", build / "jupyter_execute", *build.glob("html/*")]
+    for path in stale:
+        if path.is_file():
+            path.unlink()
+        elif path.is_dir() and path.name != "lite":
+            shutil.rmtree(path)
+    return record
 
 
 def write_pages(root: Path) -> None:
     """Sphinx reads the pages that have changed, but writes them all, which checks every link."""
     from jupyter_book.sphinx import build_sphinx  # a second's wait, which the chapters should not share
 
-    inputs = clear_stale_pages(root)
+    record = clear_stale_pages(root)
     failure = build_sphinx(
         root,
         root / "_build" / "html",
@@ -70,7 +80,7 @@ def write_pages(root: Path) -> None:
     )
     if failure:
         raise BuildError("The pages have the faults listed above.")
-    (root / "_build" / "pages.sha256").write_text(inputs, encoding="utf-8")
+    (root / PAGES_RECORD).write_text(json.dumps(record), encoding="utf-8")
 
 
 def update_pdfs(root: Path, sources: str, wanted: bool) -> None:

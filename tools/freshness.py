@@ -1,12 +1,14 @@
 """Tells whether what was built was made from the files as they are now."""
 
 import hashlib
+import json
 import platform
 import re
 import sys
 from collections.abc import Iterable
 from importlib.metadata import distributions
 from pathlib import Path
+from typing import Any
 
 SOURCES = ("crmlib", "chapters", "coursework/source", "data", "docs", "tools", "_config.yml", "_toc.yml")
 ENVIRONMENT = ("pyproject.toml", "tools/constraints.txt")
@@ -49,6 +51,14 @@ def chapter_inputs(root: Path) -> str:
 def holds(stamp: Path, text: str) -> bool:
     """Whether a stamp exists and says this."""
     return stamp.is_file() and stamp.read_text(encoding="utf-8") == text
+
+
+def read_record(path: Path) -> dict[str, Any]:
+    """A JSON file of the build's. One that is missing or damaged is empty."""
+    try:
+        return json.loads(path.read_bytes())
+    except (OSError, ValueError):
+        return {}
 
 
 def site_is_current(root: Path) -> bool:

@@ -9,7 +9,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from execution import Run, execute, side_by_side, without_outputs
-from freshness import EXECUTED, chapter_inputs
+from freshness import EXECUTED, chapter_inputs, read_record
 
 
 class SavedRuns:
@@ -66,10 +66,7 @@ class SavedRuns:
         return self._record(name).get("seconds", float("inf"))
 
     def _record(self, name: str) -> dict:
-        try:
-            return json.loads((self.folder / f"{name}.json").read_bytes())
-        except (OSError, ValueError):
-            return {}
+        return read_record(self.folder / f"{name}.json")
 
     def _key(self, notebook: NotebookNode) -> str:
         text = json.dumps(without_outputs(notebook), sort_keys=True)

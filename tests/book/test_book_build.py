@@ -1,5 +1,6 @@
 """The book's real settings and build, on a book of one cell."""
 
+import os
 import shutil
 
 import nbformat
@@ -89,6 +90,7 @@ def test_a_rebuild_reads_only_what_changed_yet_misses_nothing(built, capsys):
     parsed = built / "_build/.doctrees/chapters/page.doctree"
     before = parsed.stat().st_mtime_ns
     (built / "docs/two.md").write_text("# Page\n\n## Part\n\nEdited")
+    os.utime(built / "docs/two.md", (1e9, 1e9))  # as when an old copy is put back
     build(built)
     assert "Edited" in page(built, "docs/two")
     assert "ran in" not in capsys.readouterr().out

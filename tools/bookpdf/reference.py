@@ -59,9 +59,9 @@ def _is_error(thing: Any) -> bool:
 
 def _signature(thing: Any) -> str:
     """With no types, and with only the defaults that are short."""
-    parts = []
+    parts: list[str] = []
     for name, parameter in inspect.signature(thing).parameters.items():
-        stars = {parameter.VAR_POSITIONAL: "*", parameter.VAR_KEYWORD: "**"}.get(parameter.kind, "")
+        stars = {"VAR_POSITIONAL": "*", "VAR_KEYWORD": "**"}.get(parameter.kind.name, "")
         if parameter.kind is parameter.KEYWORD_ONLY and not any(part[0] == "*" for part in parts):
             parts.append("*")
         default = repr(parameter.default) if len(repr(parameter.default)) < 20 else "…"

@@ -78,7 +78,7 @@ class Page:
                 return [{"t": "Header", "c": [level + 1, [label, [], []], self._walk(words, False)]}]
             case "Link", [_, words, [address, _]]:
                 return self._link(self._walk(words, False), address)
-            case "Strong", words:
+            case "Strong", [*words]:
                 is_term = chapter_number(self.name) and all(word["t"] in WORDS for word in words)
                 marks = [_raw(f"#term({json.dumps(_plain(words), ensure_ascii=False)});")]
                 return [node, *(marks if is_term and TERM.fullmatch(_plain(words)) else [])]
