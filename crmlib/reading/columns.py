@@ -25,12 +25,12 @@ _NOT_ACTUAL = r"forecast|fcst|\bpr.{1,3}vis|\bprevu|prognos|predict|expected|res
 _NOT_ACTUAL_LOAD = r"\b(day|week|month|year) ?ahead\b|\bj 1\b|\bnet (load|demand)|\bload factor"
 _CALENDAR = r"^(id|index|year|month|day|hour|week|weekday|holiday|annee|mois|jour|jahr|monat|tag)$|^temp"
 _UNNAMED = r"^column \d+$|^unnamed"
-_END = r"\b(end|ended|ende|bis|fin|fine|final|fim|hasta|eind\w*|slut\w*|to|tot|till?|until|he)\b"
-_END += r"|ending|end(time|date|zeit)|(hour|hr|period|interval)end"
-_START = r"\b(start|from|von|debut|hb)\b|begin"
+END = r"\b(end|ended|ende|bis|fin|fine|final|fim|hasta|eind\w*|slut\w*|to|tot|till?|until|he)\b"
+END += r"|ending|end(time|date|zeit)|(hour|hr|period|interval)end"
+START = r"\b(start|from|von|debut|hb)\b|begin"
 _TIME_NAME = r"^(time|hour|heure|hora|ora|(uhr)?zeit|start|end|anfang|ende|von|bis|from|to)( time)?$"
 _HOUR = rf"^(?!half|quarter).*\b({dates.HOUR})\b"
-_NUMBERED = rf"({dates.HOUR}|{dates.PERIOD})( ?({_END}|{_START})\w*)?( (of day|number|no|nr|id|\w+t|utc))?$"
+_NUMBERED = rf"({dates.HOUR}|{dates.PERIOD})( ?({END}|{START})\w*)?( (of day|number|no|nr|id|\w+t|utc))?$"
 _ZONE_NAME = r"time ?zone|\b(tz|utc offset|gmt offset|zeitzone|fuseau|huso|fuso|tijdzone)\b|^offset$"
 _ZONE_CELL = re.compile("UTC|GMT|CES?T$|[ECMP][SD]T$|Europe/")
 
@@ -54,15 +54,9 @@ class TimeColumns:
     def names(self) -> list[str]:
         return [name for name in vars(self).values() if isinstance(name, str)]
 
-    @property
-    def side(self) -> str | None:
-        """Which end of its interval a time marks, if the header says."""
-        header = self.clock or self.period or self.date
-        return "start" if self.end or has(_START, header) else "end" if has(_END, header) else None
 
-
-def _mostly(test: Callable[[str], object], cells: list[str]) -> bool:
-    return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
+def _mostly(test: Callable[[str], object], cells: Iterable[str]) -> bool:
+    return sum(1 if test(cell) else -1 for cell in cells) > 0
 
 
 def named(wanted: str, names: list[str], argument: str) -> str:
@@ -86,8 +80,7 @@ def time_columns(table: Table, request: Request) -> TimeColumns:
     """Tell the columns of dates, times and period numbers from their content and their headers."""
     cells = {name: filled[:120] for name, filled in table.sample.items() if filled}
     dated = [name for name in cells if _mostly(is_stamp, cells[name])]
-    serial = (name for name in cells if has(DATE_NAME, name))
-    dated = dated or [name for name in serial if _mostly(is_stamp, [*map(from_serial, cells[name])])]
+    dated = dated or [n for n in cells if has(DATE_NAME, n) and _mostly(is_stamp, map(from_serial, cells[n]))]
     counting = [name for name in cells if name not in dated and _mostly(split_period, cells[name])]
     asked = [named(request.time_column, dated + counting, "time_column")] if request.time_column else []
     if not dated:
@@ -101,7 +94,7 @@ def time_columns(table: Table, request: Request) -> TimeColumns:
     if len(across) >= 12 and detail < 2:
         return replace(found, across=tuple(across))
     clocks = [name for name in others if name != zone and _holds_times(name, cells[name])]
-    clocks.sort(key=lambda name: (has(_END, name), has("utc|gmt", name) != has("utc|gmt", date)))
+    clocks.sort(key=lambda name: (has(END, name), has("utc|gmt", name) != has("utc|gmt", date)))
     numbered = [name for name in asked if name != date] or _numbered(table, date, counting)
     if detail < 2 and numbered and not clocks:
         if minute := _first("^min(ut[eo]s?|uten)?$", counting):
@@ -111,7 +104,7 @@ def time_columns(table: Table, request: Request) -> TimeColumns:
     clock, wall_clock = (_first("", clocks), None) if detail < 2 else (None, _first("", clocks))
     same_clock = (None, clock_named(clock or date, None))
     ends = [name for name in dated + clocks if name != date and clock_named(name, None) in same_clock]
-    end = None if has(_END, clock or date) else _first(_END, reversed(ends))
+    end = None if has(END, clock or date) else _first(END, reversed(ends))
     return replace(found, clock=clock, end=end, wall_clock=wall_clock)
 
 
@@ -128,7 +121,7 @@ def _numbered(table: Table, date: str, counting: list[str]) -> list[str]:
         varies = len(set(zip(days, numbers, strict=False))) > len(set(days))
         plain = has(f"^(settlement |delivery |trading )?{_NUMBERED}", name)
         if plain or (varies and (fills_a_day or has(rf"\b{_NUMBERED}", name))):
-            found[name] = not (fills_a_day and max(numbers) > 25), not has(_HOUR, name), has(_END, name)
+            found[name] = not (fills_a_day and max(numbers) > 25), not has(_HOUR, name), has(END, name)
     return sorted(found, key=found.__getitem__)
 
 
@@ -152,7 +145,7 @@ def _date_column(dated: list[str], cells: dict[str, list[str]]) -> str:
     def merit(name: str) -> tuple[int, ...]:
         detail, utc = _detail(cells[name]), has("utc|gmt", name)
         delivery = not has("publi|creat|updat|export|issued|changed", name)
-        return delivery, detail > 0, detail == 3 or (utc and detail == 2), not has(_END, name), detail, utc
+        return delivery, detail > 0, detail == 3 or (utc and detail == 2), not has(END, name), detail, utc
 
     best = max(map(merit, dated))
     found = [name for name in dated if merit(name) == best]

@@ -1,5 +1,6 @@
 """When each row's interval starts and how long it lasts."""
 
+import numpy as np
 import pandas as pd
 
 from crmlib.base.errors import InputError
@@ -15,20 +16,20 @@ def spacing(starts: pd.DatetimeIndex) -> pd.TimedeltaIndex:
     Three equal steps in a row set it, if somewhere such steps last half a day or are the first or the last
     to do so. Any other long step is a gap, and any other short one leads to a stray time.
     """
-    steps = pd.Series(starts).diff().shift(-1)
-    run = (steps != steps.shift()).cumsum()
-    size = run.groupby(run).transform("size")
-    lasting = run.isin(run[size >= 3].agg(["min", "max"])) | ((size >= 3) & (size * steps >= 12 * HOUR))
-    regular = steps.where((size >= 3) & steps.isin(steps[lasting].unique())).ffill().bfill()
-    return pd.TimedeltaIndex(regular.fillna(steps[steps <= HOUR].max()).fillna(steps.min()))
+    steps = np.diff(starts.to_numpy("M8[ns]"), append=np.datetime64("NaT"))
+    run = np.cumsum(steps != np.roll(steps, 1))
+    size, thrice = np.bincount(run)[run], run[np.bincount(run)[run] >= 3]
+    lasting = np.isin(run, [*thrice[:1], *thrice[-1:]]) | (size * steps >= 12 * HOUR.to_timedelta64())
+    regular = pd.Series(steps).where((size >= 3) & np.isin(steps, np.unique(steps[lasting & (size >= 3)])))
+    short = np.sort(steps[steps <= HOUR.to_timedelta64()])
+    return pd.TimedeltaIndex(regular.ffill().bfill().fillna(short[-1] if len(short) else np.sort(steps)[0]))
 
 
 def _lengths(times: pd.Series) -> tuple[pd.Series, pd.Series]:
     """The time from each to the next, gaps aside, and whether a stray time cuts it short."""
-    distinct = pd.DatetimeIndex(times.dropna().unique()).sort_values()
-    steps, usual = distinct.to_series().diff().shift(-1), pd.Series(spacing(distinct), distinct)
-    steps, usual = (lengths.reindex(times).set_axis(times.index) for lengths in (steps, usual))
-    return usual.mask(steps < usual, steps), steps < usual
+    distinct, at = np.unique(times.to_numpy("M8[ns]"), return_inverse=True)
+    steps, usual = np.diff(distinct, append=np.datetime64("NaT")), spacing(pd.DatetimeIndex(distinct)).values
+    return pd.Series(np.fmin(steps, usual)[at], times.index), pd.Series((steps < usual)[at], times.index)
 
 
 def place(
@@ -42,24 +43,22 @@ def place(
         starts, length, stray = _from_ends(stamps, clock)
     else:
         starts = instants(stamps, clock := clock or evident_zone(stamps, None))
-        if side is None:
-            _check_not_ends(stamps, starts, clock, request)
         length, (steps, stray) = stamps["length"], _lengths(starts)
+        if side is None and steps.max() <= HOUR:
+            _check_not_ends(stamps, starts, clock, request)
         # Across a clock change, "01:45 - 03:00" is a quarter of an hour.
         stated = (starts + length).dt.tz_localize(None) - starts.dt.tz_localize(None) == length
         length, stray = length.where(stated, steps.where(steps < 23 * HOUR)), stray & ~stated
-    if starts.dt.tz and not stamps["padded"].any():
-        _check_summer_time(stamps.assign(start=starts).dropna(subset="value"), request)
+    if starts.dt.tz and not stamps["padded"].any() and stamps["offset"].isna().all():
+        _check_summer_time(starts[stamps["value"].notna()], request)
     kept = starts.notna() & stamps["value"].notna()
     index = starts.dt.tz_convert(market) if market else starts
     if days := [t for t in (index.dt.tz_localize(None), stamps["wall"]) if _whole_days(t[starts.notna()])]:
         index, length, stray = days[0], *_lengths_of_days(days[0], stamps["length"], index.dt.tz)
     energy = kept & stamps["energy"]
     if (unknown := energy & (stray | length.isna())).any():
-        raise InputError(
-            f"the length of each interval is needed, but the times near row {unknown.idxmax()} are too few "
-            "or uneven to tell it; delete any stray row, or give each interval's start and end"
-        )
+        cause = f"the length of each interval is needed, and is unclear at row {unknown.idxmax()}"
+        raise InputError(f"{cause}; delete any stray row, or give each interval's start and end")
     values = stamps["value"] / (length / HOUR).where(energy, 1)
     return values.set_axis(pd.DatetimeIndex(index).as_unit("ns"))[kept.to_numpy()]
 
@@ -92,30 +91,22 @@ def _from_ends(stamps: pd.DataFrame, clock: Zone | None) -> tuple[pd.Series, pd.
 def _check_not_ends(stamps: pd.DataFrame, starts: pd.Series, clock: Zone | None, request: Request) -> None:
     """Times that do not say which end they mark are taken as starts. Look for signs that they are not."""
     advice = "pass stamps='end' if the times are the ends of their intervals, or else stamps='start'"
-    wall, faults = stamps["wall"], _faults(starts, stamps).sum()
-    fine = _lengths(wall)[0].max() <= HOUR
-    if fine and faults and _faults(_from_ends(stamps, clock)[0], stamps).sum() < faults:
+    first, last, faults = stamps["wall"].min(), stamps["wall"].max(), _faults(starts, stamps).sum()
+    if faults and _faults(_from_ends(stamps, clock)[0], stamps).sum() < faults:
         raise InputError(f"the clocks seem to change one interval late; {advice}")
-    first, last = wall.min(), wall.max()
-    if fine and last == last.normalize() and first.normalize() < first <= first.normalize() + HOUR:
+    if last == last.normalize() and first.normalize() < first <= first.normalize() + HOUR:
         request.doubts.append(f"the times start just after midnight and stop at midnight; {advice}")
 
 
-def _check_summer_time(rows: pd.DataFrame, request: Request) -> None:
+def _check_summer_time(starts: pd.Series, request: Request) -> None:
     """Warn if the rows go on through a clock change as if there were none."""
-    zone, wall = rows["start"].dt.tz, rows["start"].dropna().dt.tz_localize(None)
-    autumn, has_spring = wall[repeated(wall, zone)], localize(wall + HOUR, zone).isna().any()
-    if (lost := rows["start"].isna()).any():
-        sign = f"left out {lost.sum()} values at times that the clocks skip, from row {lost.idxmax()}"
-    elif len(autumn) and autumn.is_unique and not has_spring and rows["offset"].isna().all():
-        sign = f"the hour that the clocks repeat on {autumn.iloc[0]:%Y-%m-%d} comes only once"
-    else:
-        return
-    standard = str(fixed(min(seasons(zone).values())))
-    request.doubts.append(
-        f"{sign}. If the file keeps the standard time of {zone} all year, its summer is misplaced: "
-        f"pass clock={standard!r}, or whichever clock it does keep"
-    )
+    zone, wall, lost = starts.dt.tz, starts.dt.tz_localize(None), starts.index[starts.isna()]
+    autumn = wall[repeated(wall, zone)]
+    if len(lost) or (len(autumn) and autumn.is_unique and localize(wall + HOUR, zone).notna().all()):
+        sign = f"left out {len(lost)} values at times that the clocks skip, from row {lost.min()}"
+        sign = sign if len(lost) else f"the hour that the clocks repeat comes once, on row {autumn.index[0]}"
+        fix = f"pass clock={str(fixed(min(seasons(zone).values())))!r}, or whichever it does keep"
+        request.doubts.append(f"{sign}. If the file ignores summer time in {zone}, it is misread: {fix}")
 
 
 def _lengths_of_days(days: pd.Series, stated: pd.Series, zone: Zone | None) -> tuple[pd.Series, pd.Series]:

@@ -50,25 +50,23 @@ def evident_decimal(cells: Iterable[str]) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
-def to_numbers(cells: pd.Series, decimal: str | None, usual: str | None, ceiling: float) -> pd.Series:
+def to_numbers(cells: pd.Series, decimal: str | None, usual: str | None, ceiling: float) -> np.ndarray:
     """Read a column, with NaN where a value is marked as missing.
 
     Whether 54.407 is a fraction or thousands is settled by `decimal`, else by the other cells, else by the
     file's `usual` mark, else by the thousands being above the `ceiling` of what is possible.
     """
-    readings = pd.DataFrame({m: each(cells, partial(value, decimal=m), float) for m in decimal or ".,"})
-    unread = cells[readings.isna().all(axis=1)]
-    unread = unread[~each(unread, is_missing, bool)]
-    if len(unread):
+    readings = {mark: each(cells, partial(value, decimal=mark), float) for mark in decimal or ".,"}
+    low, high = (pick.reduce(list(readings.values())) for pick in (np.fmin, np.fmax))
+    if len(unread := cells[np.isnan(low)].loc[lambda some: ~each(some, is_missing, bool)]):
         fix = "correct or empty the cell, or pass another " + ("decimal=" if decimal else "column=")
         raise InputError(f"{first_cell(unread)} is not a number; {fix}")
-    low, high = readings.min(axis=1), readings.max(axis=1)
     if not (low < high).any():
         return low
-    evident = [mark for mark in ".," if (readings[mark].notna() & (readings.count(axis=1) == 1)).any()]
+    evident = [mark for mark, other in permutations(".,") if readings[mark][readings[other].isna()].count()]
     if len(evident) < 2 and (mark := evident[0] if evident else usual):
-        return readings[mark]
-    if readings.abs().max(axis=1).median() > ceiling:
-        return low.where(low > 0, high)
+        return readings[mark].to_numpy()
+    if np.nanmedian(np.fmax(high, -low)) > ceiling:
+        return np.where(low > 0, low, high)
     fix = "pass decimal='.' or decimal=','"
     raise InputError(f"the mark in {first_cell(cells[low < high])} could be decimal or of thousands; {fix}")

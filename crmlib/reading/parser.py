@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from crmlib.reading import dates, rows, zones
-from crmlib.reading.columns import TimeColumns, named, time_columns, value_column
+from crmlib.reading.columns import END, START, TimeColumns, named, time_columns, value_column
 from crmlib.reading.intervals import HOUR, place
 from crmlib.reading.numerals import is_number
 from crmlib.reading.request import NothingToReadError, Request
@@ -37,7 +37,7 @@ def parse(sheet: Sheet, request: Request) -> Piece:
     times = time_columns(table, request)
     if times.across and source.values and request.kind not in source.values:
         raise NothingToReadError(f"this source's layout has no {request.kind}; check the kind")
-    column = "each time's" if times.across else value_column(table, source, times, request)
+    column = "one for each time" if times.across else value_column(table, source, times, request)
     cells, parts, times, notes = _data_rows(table, source, times, column, request)
     area, country = _area(table, source, column, cells)
     stamps = read_stamps(parts, cells, times, source, request)
@@ -65,7 +65,7 @@ def parse(sheet: Sheet, request: Request) -> Piece:
     check_size(values, column, request)
     zone = "the offset in each cell" if stated else clock or pd.DatetimeIndex(values.index).tz or "as written"
     assumed = {"column": column, "unit": unit, "clock": str(zone), "stamps": side or "start"}
-    hint = rows.duplicates_hint(cells, times.names, column)
+    hint = None if values.index.is_unique else rows.duplicates_hint(cells, times.names, column)
     return Piece(sheet.name, values, area, hint, assumed, request.doubts)
 
 
@@ -73,7 +73,9 @@ def _side(stamps: pd.DataFrame, times: TimeColumns, notes: str, request: Request
     """Which end of its interval a time marks, as far as the request or the file says."""
     if stamps["length"].notna().any():
         return "start"
-    stated = times.side or ("end" if has(r"\b(hours?|intervals?) ending\b", notes) else None)
+    header = times.clock or times.period or times.date
+    ending = has(END, header) or has(r"\b(hours?|intervals?) ending\b", notes)
+    stated = "start" if has(START, header) else "end" if ending else None
     if stated and request.stamps not in (None, stated):
         request.doubts.append(f"stamps={request.stamps!r} overrides the file, whose times are {stated}s")
     return request.stamps or stated
@@ -96,8 +98,9 @@ def _data_rows(
         written = written[~continues].reindex(written.index, method="ffill").fillna("")
     parts = split_dates(written)
     cells, undated = cells.loc[parts.index], cells.drop(parts.index)
-    rows.check_undated(undated, cells.index[-1], times.date, values)
-    notes = " ".join([table.titles, *undated.iloc[-20:].to_numpy().ravel()])
+    if len(undated):
+        rows.check_undated(undated, cells.index[-1], times.date, values)
+    notes = " ".join([table.titles, column, *undated.iloc[-20:].to_numpy().ravel()])
     if within_day:  # a footer that holds only a date
         cells = cells[(cells[within_day] != "") | (cells[column] != "")]
     cells = rows.select(cells, source, chosen, times.names, column)
@@ -106,7 +109,7 @@ def _data_rows(
         cells = cells.melt(labels, values, name, column, ignore_index=False).sort_index(kind="stable")
         cells[name] = cells[name].str.replace(r" #\d+$", "", regex=True)
         times = replace(times, **{"clock" if dates.split_time(values[0]) else "period": name}, across=())
-    return cells, parts.loc[cells.index], times, notes
+    return cells, parts.loc[cells.index].copy(), times, notes
 
 
 def _area(table: Table, source: Source, column: str, cells: pd.DataFrame) -> tuple[str | None, str]:

@@ -50,8 +50,7 @@ class Request:
         if self.where is not None:
             check_type("where", self.where, Mapping, "{'Area': 'BZN|FR'}")
         if self.exchange_rate is not None:
-            rate = Quantity("euros per unit of the file's currency", above_low=True)
-            rate.check("exchange_rate", self.exchange_rate)
+            Quantity("euros per unit of currency", above_low=True).check("exchange_rate", self.exchange_rate)
         if self.timezone is not None and not is_zone(self.timezone):
             raise InputError(f"timezone must name a time zone, such as 'Europe/Paris'; got {self.timezone!r}")
         if self.clock is not None and not clock_named(self.clock, self.timezone):

@@ -18,7 +18,7 @@ _SUMMARY = r"total|\b(sum|somme|summe|gesamt|mean|average|avg|moyenne|mittelwert
 def check_undated(others: pd.DataFrame, last_dated: int, date: str, values: list[str]) -> None:
     """Rows without a date are left out, unless that would lose a value or hide a change of layout."""
     headers = others[others[date] == date]
-    for name in values if len(headers) else ():
+    for name in values:
         changed = headers[name][(headers[name] != name) & (headers[name] != "")]
         if len(changed) and not name.startswith(changed.iloc[0]):
             found = f"a second header has {first_cell(changed)} in place of {quoted(name)}"
@@ -60,12 +60,10 @@ def suggest_where(labels: pd.Series) -> str:
 
 def duplicates_hint(cells: pd.DataFrame, times: list[str], column: str) -> str | None:
     """The argument that would tell apart rows with the same time, if a column does."""
-    if not (clashes := cells.duplicated(times).sum()):
-        return None
     labels = [n for n in cells.columns if n != column and cells[n].nunique() < max(3, len(cells) / 1.9)]
     left = {name: cells.duplicated([*times, name]).sum() for name in labels}
     name = min(left, key=lambda name: (left[name], is_number(cells[name].iloc[0])), default=None)
-    if name is None or left[name] > 2 * clashes / 3:
+    if name is None or left[name] >= 0.7 * cells.duplicated(times).sum():
         return None
     if cells[name].str.fullmatch(r"\d\d?").all():
         return f"if {name!r} numbers the hours, pass time_column={name!r}; if it names areas, use where="

@@ -22,7 +22,15 @@ def daily(series: pd.Series, hour: int = 19) -> pd.Series:
     [19.0, 43.0]
     """
     hour = check_count("hour", hour, 0, 23)
-    series = _checked(series)
+    if not isinstance(series, pd.Series):
+        raise InputError(f"series must be a Series, such as read_series returns; got {type(series).__name__}")
+    if not isinstance(series.index, pd.DatetimeIndex) or series.index.hasnans:
+        raise InputError("series must be indexed by dates or times, none missing; use pandas.to_datetime")
+    if not pd.api.types.is_numeric_dtype(series) or series.isna().all():
+        raise InputError("series must hold numbers, and at least one; use read_series or pandas.to_numeric")
+    if len(twice := series.index[series.index.duplicated()]):
+        raise InputError(f"series has {twice[0]} twice; keep one value for each time, as read_series does")
+    series = series.astype(float).sort_index()
     starts = pd.DatetimeIndex(series.index).as_unit("ns")
     wall = starts.tz_localize(None)
     if wall.is_normalized:
@@ -41,16 +49,3 @@ def daily(series: pd.Series, hour: int = 19) -> pd.Series:
         raise InputError(f"the series has no value at {hour}:00 on any day; pass another hour=")
     values.attrs = series.attrs
     return values
-
-
-def _checked(series: pd.Series) -> pd.Series:
-    if not isinstance(series, pd.Series):
-        raise InputError(f"series must be a Series, such as read_series returns; got {type(series).__name__}")
-    if not isinstance(series.index, pd.DatetimeIndex) or series.index.hasnans:
-        raise InputError("series must be indexed by dates or times, none missing; use pandas.to_datetime")
-    if not pd.api.types.is_numeric_dtype(series) or series.isna().all():
-        raise InputError("series must hold numbers, and at least one; use read_series or pandas.to_numeric")
-    if series.index.has_duplicates:
-        time = series.index[series.index.duplicated()][0]
-        raise InputError(f"series has {time} twice; keep one value for each time, as read_series does")
-    return series.astype(float).sort_index()

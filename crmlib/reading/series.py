@@ -8,7 +8,6 @@ from io import IOBase
 from pathlib import Path, PurePath
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from crmlib.base.errors import InputError
@@ -71,8 +70,7 @@ def read_series(
 def _sheets(data: object) -> Iterator[Sheet]:
     if not isinstance(data, str | os.PathLike):
         raise InputError(f"give a path, a DataFrame, a Series or a list of them; got a {type(data).__name__}")
-    path = Path(os.path.expanduser(data))  # noqa: PTH111
-    for name, content in unpack(path):
+    for name, content in unpack(path := Path(os.path.expanduser(data))):  # noqa: PTH111
         if name == str(path) or not has(" (pdf|docx?|png|jpe?g)$", name):
             yield from sheets(name, content)
 
@@ -107,18 +105,16 @@ def _join(pieces: list[Piece], request: Request) -> pd.Series:
     if len({area[:2] if area.endswith(" LU") else area for area in areas}) > 1:
         found = " and ".join(f"{name} covers {area}" for area, name in areas.items())
         raise InputError(f"{found}; read one area at a time, with its own files or with sheet=")
-    joined = pd.concat(_on_one_clock(pieces), keys=range(len(pieces)))
-    values = joined.droplevel(0)
+    values = pd.concat(aligned := _on_one_clock(pieces))
     if values.index.is_unique:
         return values.sort_index()
     by_time = values.groupby(level=0)
     if request.duplicates is not None:
         return by_time.agg(request.duplicates)
     low, high = by_time.min(), by_time.max()
-    conflicts = low.index[~np.isclose(low, high, rtol=1e-9, atol=0)]
-    if len(conflicts):
+    if len(conflicts := low.index[high - low > 1e-9 * high.abs()]):
         time = conflicts[0]
-        involved = [pieces[i] for i in joined[values.index == time].index.unique(0)]
+        involved = [piece for piece, its in zip(pieces, aligned, strict=True) if time in its.index]
         raise InputError(
             f"{' and '.join(piece.name for piece in involved)}: conflicting duplicates at {len(conflicts)} "
             f"times; the first, {time}, has both {low[time]:g} and {high[time]:g}; "

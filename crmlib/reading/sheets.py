@@ -9,7 +9,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from itertools import islice
 from typing import Any
 
@@ -92,7 +92,8 @@ def _text_rows(content: bytes, encoding: str, separator: str) -> Rows:
     line = 1
     try:
         for row in reader:
-            if reader.line_num > line and any(_swallows_rows(cell, separator) for cell in row):
+            quoted = (part.split(separator) for cell in row for part in cell.splitlines()[1:])
+            if reader.line_num > line and any(is_stamp(c.strip('" ')) for q in quoted if q[1:] for c in q):
                 raise csv.Error("a quotation mark is not closed")
             if len(row) == 1 and separator in row[0] and reader.line_num == line:  # the whole line in quotes
                 row = next(csv.reader(row, delimiter=separator, skipinitialspace=True))
@@ -102,14 +103,10 @@ def _text_rows(content: bytes, encoding: str, separator: str) -> Rows:
         raise InputError(f"not a readable table at line {line} ({error}); repair it") from error
 
 
-def _swallows_rows(cell: str, separator: str) -> bool:
-    lines = [line.split(separator) for line in cell.splitlines()[1:]]
-    return any(len(line) > 1 and is_stamp(field.strip('" ')) for line in lines for field in line)
-
-
 def _separator(content: bytes, encoding: str) -> str:
     """The separator that sets a date apart on the most rows. Commas come late, as they may be decimal."""
 
+    @cache
     def dated_rows(separator: str) -> int:
         rows: list[list[str]] = []
         with contextlib.suppress(InputError):
@@ -167,10 +164,8 @@ def _text(value: object) -> str:
     if isinstance(value, dt.timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
-    if isinstance(value, dt.datetime):
-        # Excel's fractions of a day fall just short of the hour.
+    if isinstance(value, dt.datetime):  # Excel's fractions of a day fall just short of the hour
         return (value + dt.timedelta(seconds=0.5)).isoformat(" ", "seconds")
-    if isinstance(value, float):
-        # The exponent keeps 54.407 from being taken for fifty-four thousand.
+    if isinstance(value, float):  # the exponent keeps 54.407 from being taken for fifty-four thousand
         return str(int(value)) if value.is_integer() else re.sub(r"(\.\d{3})$", r"\1e0", str(value))
     return "" if value is None else str(value)

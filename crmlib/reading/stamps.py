@@ -7,17 +7,19 @@ import numpy as np
 import pandas as pd
 
 from crmlib.base.errors import InputError
-from crmlib.reading import dates, zones
+from crmlib.reading import dates
 from crmlib.reading.columns import TimeColumns
 from crmlib.reading.intervals import HOUR
 from crmlib.reading.request import Request
 from crmlib.reading.sources import Source
 from crmlib.reading.text import each, first_cell, has, quoted, split_each
-from crmlib.reading.zones import Zone, localize
+from crmlib.reading.zones import Zone, clock_named, localize, offset_seconds
 
 _DAY = 24 * HOUR
 _PARTS = ["date", "clock", "zone", "end_date", "end_clock", "marked"]
-_ABOUT_TIME = r"(?i)\b(?:times|time (?:is|in)|(?:time ?)?stamps|time ?zone|hours|heures|fuseau|zeit\w+).{,50}"
+# In a title or a footer, a zone counts after a word about time, or else unless it follows a time.
+_ABOUT_TIME = r"(?i:\b(?:times|time (?:is|in)|timestamps|time ?zone|hours|heures|fuseau|zeit\w+).{,50})"
+_ABOUT_TIME += r"|(?<![\dM] )(?<!from )\b(?:UTC|GMT|[CE]ES?T|A?[ECMP][SDP]T)\b\S*"
 
 
 def split_dates(cells: pd.Series) -> pd.DataFrame:
@@ -29,7 +31,6 @@ def read_stamps(
     parts: pd.DataFrame, cells: pd.DataFrame, times: TimeColumns, source: Source, request: Request
 ) -> pd.DataFrame:
     """Each row's `wall` time as written, and its `zone`, its `length` and whether it is `marked`."""
-    parts = parts.copy()
     if _ends_look_like_offsets(parts):
         parts["zone"], parts["end_clock"] = "", parts["zone"].str[1:]
     if times.clock:
@@ -64,23 +65,22 @@ def _ends_look_like_offsets(parts: pd.DataFrame) -> bool:
 
 
 def _durations(clocks: pd.Series) -> pd.Series:
-    seconds = each(clocks, dates.seconds, float)
-    if seconds.isna().any():
+    if (seconds := each(clocks, dates.seconds, float)).isna().any():
         raise InputError(f"{first_cell(clocks[seconds.isna()])} is not a time of day; correct it")
-    return pd.to_timedelta(seconds, unit="s")
+    return pd.Series(seconds.to_numpy("int64").astype("m8[s]"), clocks.index)
 
 
 def read_clock(
     labels: pd.Series, cells: pd.DataFrame, times: TimeColumns, notes: str, request: Request
 ) -> tuple[Zone | None, pd.Series]:
     """The clock that the request or the file names, and the offset from UTC of each row that has one."""
-    named = partial(zones.clock_named, market=request.timezone)
+    named = partial(clock_named, market=request.timezone)
     headers = [name for name in (times.clock, times.period, times.date) if name]
     stated = next(filter(None, map(named, headers)), None)
     unknown = [name for name in headers if not stated and re.search(r"\((?!DST)[A-Z]{2,3}T\)", name)]
     if in_column := bool(times.zone and not stated and (labels == "").all()):
         labels = cells[times.zone].str.replace(r"(?i)^(local.*|lt)$", "", regex=True)
-    offsets = each(labels, partial(zones.offset_seconds, market=request.timezone), float)
+    offsets = each(labels, partial(offset_seconds, market=request.timezone), float)
     if labels.nunique() == 1 and (in_column or offsets.isna().all()) and named(labels.iloc[0]):
         stated, offsets = named(labels.iloc[0]), offsets * np.nan
     else:
@@ -98,10 +98,8 @@ def add_periods(
     stamps: pd.DataFrame, cells: pd.DataFrame, minutes: int | None, clock: Zone | None, request: Request
 ) -> tuple[pd.DataFrame, str]:
     """Complete dates with the `cells` that number a period, or an hour and its part. And say which side."""
-    first, *within = (
-        split_each(cells[name], dates.split_period, ["number", "part", "marked"], "the number of a period")
-        for name in cells.columns
-    )
+    split = partial(split_each, split=dates.split_period, names=["number", "part", "marked"])
+    first, *within = (split(cells[name], what="the number of a period") for name in cells.columns)
     number, part = first["number"].astype(int), (within[0]["number"] if within else first["part"]).astype(int)
     parts = 1 if part.max() == 0 else 4 if minutes == 15 or not within else part.max() + (part.min() == 0)
     minutes, from_one = _numbering(number.rename(cells.columns[0]), parts, minutes, request)
@@ -116,8 +114,7 @@ def add_periods(
         whole = (localize(day + _DAY, clock) - midnight).fillna(_DAY)
         counted = (whole != _DAY) & ((span == whole) | ((span != _DAY) & (size < HOUR)))
         offset = offset.fillna((day - midnight.dt.tz_convert(None)).dt.total_seconds().where(counted))
-    wrong = stamps["value"].notna() & (number * size > whole.clip(lower=_DAY))
-    if wrong.any():
+    if (wrong := stamps["value"].notna() & (number * size > whole.clip(lower=_DAY))).any():
         fix = "correct it, or check stamps=" if clock else "if the clocks change that day, pass timezone="
         raise InputError(f"period {first_cell(cells.iloc[:, 0][wrong])} lies outside its day; {fix}")
     short = day[(span == _DAY - HOUR) & (span.max() == _DAY) & (day.dt.day_of_week == 6) & (day < day.max())]

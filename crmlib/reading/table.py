@@ -44,10 +44,8 @@ class Table:
             if number > MAX_ROWS:
                 raise InputError(f"too long; the size limit is {MAX_ROWS:,} rows a table. Split it by year")
             if self.sheet.separator and len(row) > width and _splits_a_number(row, width, positions):
-                raise InputError(
-                    f"row {number} has {len(row)} fields but the header has {width}, so a number may have "
-                    "been split at its comma or space; save the table with semicolons, or name every column"
-                )
+                found = f"row {number} has {len(row)} fields for {width} headers: a number may be split"
+                raise InputError(f"{found}; save the table with semicolons, or name every column")
             rows[number] = [row[i].strip() if i < len(row) else "" for i in positions]
         return pd.DataFrame(list(rows.values()), list(rows), wanted, object)
 
@@ -63,19 +61,16 @@ def find_table(sheet: Sheet) -> Table:
     sheet = _flattened(sheet)
     stripped = ((number, [cell.strip() for cell in row]) for number, row in sheet.rows())
     top = dict(islice(((number, row) for number, row in stripped if any(row)), SAMPLE_ROWS))
-    dated = _dated_rows(top)
-    if not dated:
+    if not (dated := _dated_rows(top)):
         cause = "no column of dates or times was found beside a column of numbers" if top else "it is empty"
         raise NothingToReadError(f"{cause}; give a table with dates such as 2024-01-31 or 31/01/2024 19:00")
     data = [top[number] for number in dated]
     # Rows of data with a broken date may come first. They are not the header, and must not go unnoticed.
-    before = [number for number in top if number < dated[0]]
-    start = dated[0]
+    before, start = [number for number in top if number < dated[0]], dated[0]
     while len(before) > 1 and _is_broken_data(top[before[-1]], [top[number] for number in before[:-1]]):
         start = before.pop()
-    above = [top[number] for number in before]
     used = {position for row in data for position, cell in enumerate(row) if cell}
-    header, titles = _header(above, used)
+    header, titles = _header([top[number] for number in before], used)
     width = len(header) if header and sheet.separator else max(len(header), max(used) + 1)
     numbered = all(row[0].isdigit() and not is_stamp(from_serial(row[0])) for row in data)
     if numbered and all(len(row) == len(header) + 1 for row in data):
@@ -124,8 +119,7 @@ def _is_broken_data(row: list[str], above: list[list[str]]) -> bool:
 def _header(above: list[list[str]], used: set[int]) -> tuple[list[str], list[list[str]]]:
     """The names of the columns, and the title rows."""
     cover = [sum(bool(row[position]) for position in used if position < len(row)) for row in above]
-    candidates = [i for i, row in enumerate(above) if any(row[1:]) and cover[i]]
-    if not candidates:
+    if not (candidates := [i for i, row in enumerate(above) if any(row[1:]) and cover[i]]):
         return [], above
     at = max(i for i in candidates if cover[i] >= min(len(used) - 1, max(cover[j] for j in candidates)))
     names = list(filter(None, above[at]))

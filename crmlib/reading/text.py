@@ -39,14 +39,14 @@ def listing(names: Iterable[str], most: int = 20) -> str:
 
 def each(cells: pd.Series, convert: Callable[[Any], Any], dtype: Any = object) -> pd.Series:
     """Convert cells, doing the work once for each distinct one."""
-    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    codes, distinct = pd.factorize(cells.to_numpy(), use_na_sentinel=False)
     converted = np.array([convert(cell) for cell in distinct], dtype=dtype)
-    return pd.Series(converted[codes], index=cells.index, dtype=dtype, name=cells.name)
+    return pd.Series(converted[codes], index=cells.index, dtype=dtype, name=cells.name, copy=False)
 
 
 def split_each(cells: pd.Series, split: Callable[[str], Any], names: list[str], what: str) -> pd.DataFrame:
     """The named parts of each cell. One that has none is refused if it must be `what`, or else left out."""
-    codes, distinct = pd.factorize(cells)
+    codes, distinct = pd.factorize(cells.to_numpy())
     parts = pd.DataFrame([split(cell) or [None] * len(names) for cell in distinct], None, names, object)
     parts = parts.take(codes).set_axis(cells.index)
     if what and (wrong := parts[names[0]].isna()).any():

@@ -7,18 +7,10 @@ from crmlib.reading.text import words
 
 _GIGA = {"k": 1e-6, "m": 1e-3, "g": 1.0, "t": 1e3}
 _WATTS = r"(?:\b|(?<=\d))(k|m|g|t|kilo|mega|giga|tera)(?:w|watts?)( ?h(?:rs?|ours?)?)?(?:el?)?\b"
-_SIGNS = {"€": "eur", "¤": "eur", "£": "gbp", "R$": "brl", "A$": "aud", "C$": "cad", "NZ$": "nzd", "$": "usd"}
-_SIGNS |= {
-    "¢": "usd cent",
-    "zł": "pln",
-    "Kč": "czk",
-    "万": "10000",
-    "円": "jpy",
-    "¥": "jpy",
-    "øre": "kr cent",
-}
-_MONEY = "gbp|chf|pln|ron|bgn|czk|huf|dkk|nok|sek|uah|hrk|rsd|try|aud|cad|nzd|jpy|cny|inr|brl|mxn|zar|usd|krw"
-_MONEY += "|sgd|rub|isk|php|kr|kroner|kronor|ore|yen|yuan|rs|tl|lei|ft|dollars?|pounds?|pesos?"
+_SIGNS = "€=eur ¤=eur £=gbp R$=brl A$=aud C$=cad NZ$=nzd $=usd ¢=usd_cent zł=pln Kč=czk ¥=jpy 円=jpy ₹=inr"
+_SIGNS += " øre=kr_cent 万=10000"
+_MONEY = "gbp|chf|pln|ron|bgn|czk|huf|dkk|nok|sek|uah|hrk|rsd|aud|cad|nzd|jpy|cny|inr|brl|mxn|zar|usd|krw|sgd"
+_MONEY += "|rub|isk|kr|kroner|kronor|yen|yuan|dollars?|pounds?|pesos?|(try|ore|rs|tl|lei|ft)(?=$| [km]wh)"
 _ANY_MONEY = r"(?!(?i:eur|cts))((?<![A-Za-z])[A-Z]{3}|(?<=[(\[])[a-z]{3}) ?/ ?[kM]Wh"
 _CENTS = r"\b((euro)?cents?|centimes?|pence|ore)\b|\b(ct?|p)( eur)?( per)? kwh|\bct mwh"
 # A power of ten that opens the unit, as in "(10 MW)" or "in 1.000 MWh", is applied. Any other is refused.
@@ -41,7 +33,7 @@ class Unit:
 
 
 def _spelled(text: str) -> str:
-    for sign, code in _SIGNS.items():
+    for sign, code in (pair.split("=") for pair in _SIGNS.split()):
         text = text.replace(sign, f" {code} ")
     text = re.sub(r"(?i)(price|pris|preis|load|demand|eur(?!o))", r"\1 ", text)  # SPOTPRICEDKK, LoadkWh
     return words(re.sub(r"(?<=[A-Z]{3})(?=[MG]Wh)", " ", text))

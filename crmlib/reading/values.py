@@ -39,7 +39,7 @@ def read_values(
         # Saved again by a spreadsheet: no operator gives three decimals of a megawatt.
         usual = "." if numbers.str.contains(",").any() else ","
     ceiling = CEILINGS[request.kind] / factors.max() * (24 * 366 if energy.any() else 1)
-    values = numerals.to_numbers(numbers, request.decimal, usual, ceiling) * factors
+    values = factors * numerals.to_numbers(numbers, request.decimal, usual, ceiling)
     return values, energy, ", ".join({unit.name: 0 for unit in found.values()})
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from crmlib.base.errors import InputError
 from crmlib.reading.sources import TIMEZONES
-from crmlib.reading.text import has, words
+from crmlib.reading.text import words
 
 Zone = str | dt.tzinfo
 _EUROPE = ("Europe/Paris", "Europe/London", "Europe/Helsinki")
@@ -64,20 +64,18 @@ def offset_seconds(label: str, market: Zone | None) -> float:
 
 def clock_named(text: str, market: Zone | None) -> Zone | None:
     """The clock that a text names: 'Europe/Paris', 'Time (UTC+1)', 'hour_ept', 'Eastern Standard Time'."""
-    if name := next(filter(is_zone, re.findall(r"\b[A-Z][A-Za-z]+(?:/[A-Z][\w+-]*)+", text)), None):
-        return str(name)
-    known, spelled = _abbreviations(market), re.search(_SPELLED, words(text))
+    for name in filter(is_zone, re.findall(r"\b[A-Z][A-Za-z]+(?:/[A-Z][\w+-]*)+", text)):
+        return name
+    known, spelled, spaced = _abbreviations(market), re.search(_SPELLED, words(text)), f" {words(text)} "
     # In a sentence only capitals count, as "est" and "ist" are words. So are "ET" and "AT", out of brackets.
-    short = re.findall(
-        r"(?i:utc(?!h)|(?<!m)gmt|\bcet\b)|\b[A-Z]{3,4}\b|(?<=\()[A-Z]{2}(?=\))|^[A-Z]{1,2}$", text
-    )
-    short += [word for word in words(text).split() if len(word) > 2 and " " not in text]
+    short = re.findall(r"(?i:utc(?!h)|gmt|\bcet\b)|\b[A-Z]{3,4}\b|(?<=\()[A-Z]{2}(?=\))|^[A-Z]{1,2}$", text)
+    short += [word for word in spaced.split() if len(word) > 2 and " " not in text]
     named = {known[name.lower()] for name in short if name.lower() in known}
     initials = "".join(word[0] for word in spelled[0].split()) + "t" if spelled else ""
     named |= {meaning for name, meaning in _abbreviations(None).items() if name == initials}
     numbers = re.finditer(rf"(?:UTC|GMT) ?(?=[+-]){_OFFSET}", text.upper().replace("−", "-"))
     offsets = {offset_seconds(match[0], market) for match in numbers} - {np.nan}
-    cities = (z for z in (*_COMMON[1:], *TIMEZONES.values()) if has(rf"\b{words(z.split('/')[1])}\b", text))
+    cities = (z for z in (*_COMMON[1:], *TIMEZONES.values()) if f" {words(z.split('/')[1])} " in spaced)
     if (offsets or not named) and (city := next(cities, None)):
         return city
     if len(offsets or named) == 1:
@@ -98,9 +96,9 @@ def repeated(wall: pd.Series, zone: Zone) -> pd.Series:
 def evident_zone(stamps: pd.DataFrame, likeliest: Zone | None) -> Zone | None:
     """A zone that keeps the file's own clock, if its offsets or its repeated autumn hour give one away."""
     stated = stamps.dropna(subset="offset")
-    if len(stated):
+    if len(utc := pd.DatetimeIndex(_stated_instants(stated))):
         for zone in filter(None, (likeliest, *_COMMON)):
-            if (_stated_instants(stated).dt.tz_convert(zone).dt.tz_localize(None) == stated["wall"]).all():
+            if (utc.tz_convert(zone).tz_localize(None) == stated["wall"].array).all():
                 return zone
         if stated["offset"].nunique() == 1:
             return fixed(stated["offset"].iloc[0])
@@ -121,7 +119,8 @@ def instants(stamps: pd.DataFrame, zone: Zone | None) -> pd.Series:
         return stamps["wall"]
     doubtful = (repeated(stamps["wall"], zone) & stamps["offset"].isna()).to_numpy()
     local = localize(stamps["wall"], zone, ~_second_time_round(stamps, doubtful) if doubtful.any() else True)
-    return local.where(stamps["offset"].isna(), _stated_instants(stamps).dt.tz_convert(zone))
+    stated = stamps["offset"].notna()
+    return local.mask(stated, _stated_instants(stamps).dt.tz_convert(zone)) if stated.any() else local
 
 
 def _second_time_round(stamps: pd.DataFrame, doubtful: np.ndarray) -> np.ndarray:

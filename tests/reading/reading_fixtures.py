@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-# Three days around each clock change of 2023, and three ordinary ones.
+# Two days that end with each clock change of 2023, and two ordinary ones.
 SEASONS = ["2023-03-25", "2023-10-28", "2023-01-11"]
 
 
-def truth(start, step="h", zone="Europe/Paris", days=3):
+def truth(start, step="h", zone="Europe/Paris", days=2):
     """Whole megawatts, all different, at every true instant."""
     end = pd.Timestamp(start) + pd.Timedelta(days=days)
     index = pd.date_range(start, end, freq=step, tz=zone, inclusive="left")

@@ -13,7 +13,7 @@ from crmlib.reading import daily
 @pytest.mark.parametrize("step", ["15min", "h"])
 @pytest.mark.parametrize("hour", [0, 2, 19, 23])
 def test_the_local_hour_of_each_day(start, step, hour):
-    series = truth(start, step)
+    series = truth(start, step, days=3)
     expected = {}
     for time, value in series.items():
         if (time.hour, time.minute) == (hour, 0):
@@ -28,7 +28,7 @@ def test_an_interval_that_contains_the_hour():
 
 @pytest.mark.parametrize("missing", [[43], [41, 43], [43, 44, 45], list(range(20, 60))])
 def test_a_gap_is_left_out_and_never_filled(missing):
-    series = truth(SEASONS[2]).astype(float)
+    series = truth(SEASONS[2], days=3).astype(float)
     emptied = series.mask(series.index.isin(series.index[missing]))
     for gapped in (emptied, emptied.dropna()):
         assert daily(gapped).tolist() == series.iloc[[19, 67]].tolist()

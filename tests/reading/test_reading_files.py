@@ -3,6 +3,7 @@
 import datetime as dt
 import gzip
 import io
+import re
 import sys
 import zipfile
 
@@ -10,7 +11,7 @@ import pandas as pd
 import pytest
 
 from crmlib import InputError
-from crmlib.reading import read_series, table, unpacking
+from crmlib.reading import read_series, sheets, table, unpacking
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 FIRST, SECOND = b"date,gw\n2022-12-30,50\n2022-12-31,51\n", b"date,mw\n2022-12-31,51000\n2023-01-01,52000\n"
@@ -127,6 +128,67 @@ def test_the_size_limit_counts_unpacked_bytes(write, monkeypatch, content):
         read_series(write(content), "demand")
 
 
+def with_rows(rows):
+    """A workbook whose sheet holds exactly these rows, each a number and its cells by column."""
+    xml = "".join(
+        f'<row r="{number}">'
+        + "".join(f'<c r="{c}{number}" t="str"><v>{text}</v></c>' for c, text in cells.items())
+        + "</row>"
+        for number, cells in rows
+    )
+    with zipfile.ZipFile(io.BytesIO(xlsx({}))) as book:
+        members = {name: book.read(name) for name in book.namelist()}
+    name = "xl/worksheets/sheet1.xml"
+    members[name] = re.sub(
+        rb"<sheetData.*(</sheetData>|/>)(?=<page)", f"<sheetData>{xml}</sheetData>".encode(), members[name]
+    )
+    return zipped(members)
+
+
+def test_far_cells_of_a_workbook_are_not_held():
+    rows = [(n, {"A": "2024-02-12", "B": 50, "XFD": ""}) for n in (1, 2, 90_000)]
+    (sheet,) = sheets.sheets("far.xlsx", with_rows([*rows, (90_001, {"ALL": "last", "ALM": "beyond"})]))
+    assert [(number, len(row)) for number, row in sheet.rows()] == [
+        (1, 2),
+        (2, 2),
+        (90_000, 2),
+        (90_001, 1000),
+    ]
+
+
+def test_a_row_numbered_two_billion_is_refused(write):
+    rows = [(1, {"A": "date", "B": "GW"}), (2_000_000_000, {"A": "2024-02-12", "B": 50})]
+    with pytest.raises(InputError, match="size limit is 50,000,000 cells"):
+        read_series(write(with_rows(rows)), "demand")
+
+
+def test_the_other_limits(write, monkeypatch):
+    assert (unpacking.MAX_BYTES, unpacking.MAX_MEMBERS, table.MAX_ROWS) == (500e6, 10_000, 5e6)
+    assert len(read_series(write(gzip.compress(zipped({"a": gzip.compress(FIRST)}))), "demand")) == 2
+    monkeypatch.setattr(unpacking, "MAX_MEMBERS", 1)
+    with pytest.raises(InputError, match="split the archive"):
+        read_series(write(zipped({"a": FIRST, "b": SECOND})), "demand")
+
+
+def test_sheet_may_name_a_file_in_a_zip(write):
+    path = write(zipped({"a.csv": FIRST, "x/b.csv": SECOND}))
+    assert read_series(path, "demand", sheet="b.csv").tolist() == [51, 52]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        zipped({"mimetype": "application/vnd.oasis.opendocument.spreadsheet"}),
+        '[\n{"date": "2024-02-12", "gw": 50},\n{"date": "2024-02-13", "gw": 51}\n]',
+        "<load>\n<day><date>2024-02-12</date><gw>50</gw></day>\n</load>",
+    ],
+    ids=["OpenDocument", "JSON", "XML"],
+)
+def test_other_formats_are_refused(write, content):
+    with pytest.raises(InputError):
+        read_series(write(content), "demand")
+
+
 def test_the_row_limit(write, monkeypatch):
     assert table.MAX_ROWS > 5 * 20 * 366 * 96
     monkeypatch.setattr(table, "MAX_ROWS", 2)
@@ -177,6 +239,9 @@ def test_paths_that_are_no_file(tmp_path):
         ("decimal", ";"),
         ("duplicates", True),
         ("where", "FR"),
+        ("stamps", "ending"),
+        ("clock", "noon"),
+        ("clock", 5),
         ("exchange_rate", 0),
     ],
 )

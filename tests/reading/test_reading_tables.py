@@ -36,6 +36,9 @@ def test_encodings_separators_titles_and_footers(write, encoding, separator, new
         'Day,Load (MW)\n2/12/2024,"54,407.5"\n2/13/2024,"61,250"',
         'Day,Load (GW)\n12/02/24,"54,4075"\n13/02/24,"61,25"',
         'Day,Load (kW)\n"Monday, February 12, 2024",5.44075E+07\n"Tuesday, February 13, 2024",6.125e7',
+        '"date;""Load (GW)"""\n"2024-02-12;""54,4075"""\n"2024-02-13;""61,25"""',
+        "Jahr;Monat;Tag;Last [GW]\n2024;2;12;54,4075\n2024;2;13;61,25",
+        "date,Peak hour,Sun hours,Load (GW)\n2024-02-12,19,3,54.4075\n2024-02-13,20,5,61.25",
         "sep=;\nTag;Last in MW\n12. Februar 2024;54.407,5\n13. Februar 2024;61.250",
         "Jour;Demande\n;MW\n12 févr. 2024;54\u202f407,5\n13 févr. 2024;61\u00a0250",
         "Demand in GW\ndate,value\n20240212,54.4075\n20240213,61.25",
@@ -69,6 +72,7 @@ def test_unambiguous_tables(write, text):
         ("date,FR (GW),DE (GW)\n2024-02-12,54.4075,1\n2024-02-13,61.25,1", "column", "FR"),
         ("date,gw,gw\n2024-02-12,1,54.4075\n2024-02-13,1,61.25", "column", "gw #3"),
         ("date,gw\n2024-02-12,54.4075\n2024-02-13,1\n2024-02-13,61.25", "duplicates", "last"),
+        ("date,gw\n2024-02-12,54.4075\n2024-02-13,61.25\n2024-02-13,1", "duplicates", "first"),
         ("date,gw\n2024-02-12,54.4075\n2024-02-13,61\n2024-02-13,61.5", "duplicates", "mean"),
         ("a,b,gw\n2020-01-01,2024-02-12,54.4075\n2020-01-02,2024-02-13,61.25", "time_column", "b"),
         ("date,zone,gw\n2024-02-12,A,54.4075\n2024-02-12,B,1\n2024-02-13,A,61.25", "where", {"zone": "A"}),
@@ -79,6 +83,33 @@ def test_an_ambiguity_names_the_file_and_the_argument(write, text, asks_for, ans
     with pytest.raises(InputError, match=rf"data\.csv.*{asks_for}="):
         read_series(path, "demand")
     assert_same(read_series(path, "demand", **{asks_for: answer}), TWO_DAYS)
+
+
+@pytest.mark.parametrize("mark", ["", "-", "ND", "N/A", "n/e", "NaN"])
+def test_marks_of_a_missing_value(write, mark):
+    text = f"date,gw\n2024-02-11,{mark}\n2024-02-12,54.4075\n2024-02-13,61.25"
+    assert_same(read_series(write(text), "demand"), TWO_DAYS)
+
+
+def test_month_names_in_six_languages(write):
+    names = ["January", "février", "März", "abril", "maggio", "augustus"]
+    series = read_series(write(["date,gw", *(f"3 {name} 2024,50" for name in names)]), "demand")
+    assert list(series.index.month) == [1, 2, 3, 4, 5, 8]
+
+
+def test_dots_are_day_first_unless_a_date_shows_otherwise(write):
+    assert read_series(write("date,gw\n02.01.2024,1\n02.13.2024,1"), "demand").index[0].month == 2
+
+
+def test_a_forecast_is_read_when_where_names_it(write):
+    path = write("date,kind,gw\n2024-02-12,Actual,54\n2024-02-12,Forecast,9")
+    assert read_series(path, "demand", where={"kind": "Forecast"}).tolist() == [9]
+
+
+def test_utc_stays_unless_the_market_is_named(write):
+    assert str(read_series(write("time,gw\n2024-02-12T18:00Z,1"), "demand").index.tz) == "UTC"
+    series = read_series(write("time,gw\n2024-02-12 18:00,1"), "demand", clock="UTC", timezone="Europe/Paris")
+    assert series.index[0].isoformat() == "2024-02-12T19:00:00+01:00"
 
 
 def test_day_or_month_first(write):
@@ -198,6 +229,8 @@ def test_offsets_keep_the_local_hour(write, start, zone, timespec):
         ("timestamp", lambda t: int(t.timestamp())),
         ("Date,Hour", lambda t: f"{t.date()},{t.hour}"),
         ("Date,Hour", lambda t: f"{t.date()},{(t - t.normalize()).total_seconds() / 3600 + 1:.0f}"),
+        ("Date,Time", lambda t: f"{t:%Y-%m-%d,%I:%M %p}"),
+        ("Date,Time", lambda t: f"{t:%Y-%m-%d,%H:%M} - {t.hour + 1:02}:00"),
         ("Date,Heure", lambda t: f"{t.date()},{t.hour}h00"),
         ("Date,Hours", lambda t: f"{t.date()},{t.hour:02} - {t.hour + 1:02}"),
         ("Date,Time", lambda t: f"{t.date() if t.hour == 0 else ''},{t:%H:%M}"),

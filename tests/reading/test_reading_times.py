@@ -81,6 +81,7 @@ def test_hours_through_both_clock_changes(write, header, spell):
         ("settlementDate,settlementPeriod", 30, lambda t: f"{t.date()},{count(t, 30)}"),
         ("Date,Half hour", 30, lambda t: f"{t.date()},{count(t, 30)}"),
         ("Trading date,Trading_Period", 30, lambda t: f"{t.date()} 00:00:00,{count(t, 30)}"),
+        ("Date,Period", 5, lambda t: f"{t.date()},{count(t, 5)}"),
         ("Datum,PTE", 15, lambda t: f"{t.date()},{count(t, 15)}"),
         ("Fecha,Periodo", 15, lambda t: f"{t.date()},H{count(t)}Q{t.minute // 15 + 1}"),
         ("Date,Hour,Interval", 15, lambda t: f"{t.date()},{t.hour + 1},{t.minute // 15 + 1}"),
@@ -166,6 +167,31 @@ def test_standard_time_all_year_is_noticed(write, day, header, spell):
     assert_same(series, megawatts.tz_convert(NEW_YORK) / 1000)
 
 
+def test_an_autumn_hour_given_once_is_summer_time_if_spring_has_its_gap(write):
+    megawatts = changes(NEW_YORK).drop(pd.Timestamp("2023-11-05 01:00-05:00"))
+    path = write(table("Time,MW", lambda t: f"{t:%F %H:%M}", megawatts))
+    assert_same(read_series(path, "demand", timezone=NEW_YORK), megawatts / 1000)
+
+
+def test_offsets_in_cells_beat_the_argument(write):
+    assert (
+        read_series(write("time,MW\n2023-07-15T12:00Z,1"), "demand", clock="EST", timezone=PARIS)
+        .index[0]
+        .hour
+        == 14
+    )
+
+
+def test_days_of_23_or_25_hours_ask_for_the_zone(write):
+    megawatts = changes(PARIS)
+    with pytest.raises(InputError, match="timezone="):
+        read_series(write(table("Date,Hour,MW", HOURLY[1][1], megawatts)), "demand")
+    with pytest.warns(UserWarning, match="timezone="):
+        read_series(
+            write(table("Date,Hour,MW", HOURLY[1][1], megawatts[megawatts.index.month != 10])), "demand"
+        )
+
+
 def test_marks_order_a_shuffled_autumn_hour(write):
     megawatts = changes(NEW_YORK)
     for flag in (lambda t: "NY"[again(t)], lambda t: bool(t.dst())):
@@ -208,6 +234,9 @@ def test_marks_order_a_shuffled_autumn_hour(write):
         ("Time,Time zone,MW|{},local,1", 8),
         ("Time (UTC),Time zone,MW|{},Europe/Paris,1", 0),
         ("Time,MW|{} AEST,1", 10),
+        ("Hourly load (UTC)|Time,MW|{},1", 0),
+        ("Created 2023-08-01 10:00 UTC|Time,MW|{},1", 8),
+        ("Time,Load (MW) UTC+2|{},1", 2),
         ("Time,MW|{} Europe/London,1", 1),
         ("Time (UTC),MW|{}+0200,1", 2),
     ],
@@ -295,6 +324,11 @@ def test_aemo_keeps_market_time_and_changes_its_resolution(write, region, zone):
     assert_same(read_series(write(lines), "demand"), pd.concat(parts).tz_convert(zone) / 1000)
     with pytest.raises(InputError, match="AUD"):
         read_series(write(lines), "price")
+
+
+def test_ieso_prices_are_in_dollars(write):
+    path = write("Date,Hour,HOEP,Hour 1 Predispatch\n2023-07-15,19,30,1")
+    assert daily(read_series(path, "price", exchange_rate=0.7)).tolist() == [21]
 
 
 def test_ieso_keeps_standard_time(write):
