@@ -1,6 +1,7 @@
 """Read downloaded series, estimate the parameters, print the report and save the result."""
 
 import argparse
+import glob
 import io
 import re
 import shlex
@@ -31,12 +32,14 @@ READING: dict[str, dict[str, Any]] = {
     "unit": {"metavar": "UNIT", "help": "a unit that the file does not state"},
     "hour": {"type": int, "choices": range(24), "metavar": "H", "help": "local hour to keep (default: 19)"},
     "timezone": {"metavar": "ZONE", "help": "the market's, such as Europe/Paris"},
+    "clock": {"metavar": "ZONE", "help": "what the times are written in, if not that, such as UTC-5"},
+    "stamps": {"choices": ("start", "end"), "help": "which end of its interval a time marks"},
     "dayfirst": {"choices": ("yes", "no"), "help": "whether 01/02/2024 is in February"},
     "decimal": {"choices": (".", ","), "metavar": "MARK", "help": "the decimal mark, '.' or ','"},
     "duplicates": {"choices": ("first", "last", "mean"), "help": "what to keep of conflicting values"},
     "where": {"action": "append", "metavar": "HEADER=VALUE", "help": "keep only these rows; may be repeated"},
     "sheet": {"metavar": "NAME", "help": "which worksheet, or which file in a zip"},
-    "time_column": {"metavar": "HEADER", "help": "which of several columns of dates"},
+    "time_column": {"metavar": "HEADER", "help": "which column gives the dates, or the hours"},
 }
 OWN = ("column", "unit")
 
@@ -53,6 +56,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--lag", type=int, default=DEFAULT_LAG, metavar="DAYS", help=f"for sigma_c (default: {DEFAULT_LAG})"
     )
     parser.add_argument("--window", default="periodic", metavar="N", help="STL's (default: periodic)")
+    parser.add_argument("--no-screen", action="store_true", help="keep days that look like gross errors")
+    parser.add_argument("--rescale", action="store_true", help="scale the other values to this system's size")
     parser.add_argument("--out", type=Path, metavar="FILE.toml", help="save the parameters")
     parser.add_argument("--corrected", action="store_true", help="save and plot the corrected estimates")
     parser.add_argument("--plot", type=Path, metavar="FILE.png", help="draw the data against a simulation")
@@ -80,12 +85,19 @@ def run(arguments: argparse.Namespace) -> None:
     flags = {"lag": "--lag", "window": "--window", "capacity": "--capacity-gw", "base": "--base"}
     with _in_flags(flags):
         check_options(base, arguments.lag, window)
+    for kind in KINDS:
+        setattr(
+            arguments, kind, [file for path in getattr(arguments, kind) or [] for file in _expanded(path)]
+        )
     _check_inputs(arguments)
     _check_outputs(arguments)
-    series: dict[str, Any] = {kind: _read(kind, arguments) for kind in KINDS if getattr(arguments, kind)}
+    read = {kind: _read(kind, arguments) for kind in KINDS if getattr(arguments, kind)}
+    print(*(assumed for _, assumed in read.values()), sep="\n", end="\n\n")
+    series: dict[str, Any] = {kind: days for kind, (days, _) in read.items()}
     series.setdefault("capacity", arguments.capacity_gw)
+    options: dict[str, Any] = {"screen": not arguments.no_screen, "rescale": arguments.rescale}
     with _in_flags(flags):
-        fit = calibrate(**series, base=base, lag=arguments.lag, window=window)
+        fit = calibrate(**series, base=base, lag=arguments.lag, window=window, **options)
     print(fit)
     if arguments.out:
         check_can_create(arguments.out, force=arguments.force)
@@ -97,6 +109,17 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
+
+
+def _expanded(path: Path) -> list[Path]:
+    """The files that a pattern such as load_*.csv stands for. Windows shells leave that to the program."""
+    if not re.search(r"[*?]", str(path)) or path.exists():
+        return [path]
+    # Brackets stay literal: they are commoner in the names of downloads and folders than in patterns.
+    found = glob.glob(str(path.expanduser()).replace("[", "[[]"))  # noqa: PTH207
+    if not found:
+        raise InputError(f"no file matches {path}; check the folder and the pattern")
+    return sorted(map(Path, found))
 
 
 def _check_inputs(arguments: argparse.Namespace) -> None:
@@ -125,7 +148,8 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
             raise InputError(f"--plot must name a file ending in {', '.join(PICTURE_SUFFIXES)}")
 
 
-def _read(kind: str, arguments: argparse.Namespace) -> pd.Series:
+def _read(kind: str, arguments: argparse.Namespace) -> tuple[pd.Series, str]:
+    """One value a day, and what was assumed."""
     given = vars(arguments)
     options = {name: given[name] for name in READING if given.get(name) is not None}
     options |= {name: given[f"{kind}_{name}"] for name in READING if given[f"{kind}_{name}"] is not None}
@@ -139,7 +163,19 @@ def _read(kind: str, arguments: argparse.Namespace) -> pd.Series:
     with _in_flags(
         {name: _flag(f"{kind}_{name}") for name in READING} | {"exchange_rate": "--exchange-rate"}
     ):
-        return daily(read_series(given[kind], kind, **options), hour)
+        series = read_series(given[kind], kind, **options)
+        days = daily(series, hour)
+    return days, _assumed(kind, series, hour)
+
+
+def _assumed(kind: str, series: pd.Series, hour: int) -> str:
+    """What the reader took the files to mean, for the user to check."""
+    assumed, times = series.attrs, pd.DatetimeIndex(series.index)
+    read = f"{kind.capitalize()} is read from column '{assumed['column']}', in {assumed['unit']}."
+    if times.tz is None and times.is_normalized:
+        return f"{read}\n  It has dates only, so no clock and no start or end is assumed."
+    clock = f"Clock: {assumed['clock']}. Each time marks the {assumed['stamps']} of its interval."
+    return f"{read}\n  {clock} Kept: {hour}:00{f' in {times.tz}' if times.tz else ''}."
 
 
 def _parse_condition(text: str) -> tuple[str, str]:
@@ -170,6 +206,7 @@ def _reworded(message: str, flags: dict[str, str]) -> str:
         message,
     )
     message = message.replace("dayfirst=True", "dayfirst=yes").replace("dayfirst=False", "dayfirst=no")
+    message = message.replace("rescale=True", "--rescale").replace("screen=False", "--no-screen")
     message = message.replace(" to read_series or use series.tz_convert", "")
     names = "|".join(flags)
     message = re.sub(rf"(?<!\S)({names})=(?=([\w'\"]?))", lambda m: flags[m[1]] + " " * len(m[2]), message)

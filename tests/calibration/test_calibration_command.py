@@ -1,11 +1,12 @@
 import pandas as pd
 import pytest
 from calibration_fixtures import simulated
+from crmlib.cli import main
 
 import crmlib
-from crmlib.cli import main
 from crmlib.files import data_file
 
+pytestmark = pytest.mark.filterwarnings("ignore:capacity0 = ")
 SYNTHETIC = data_file("synthetic_daily.csv")
 DEMAND, _, PRICE = (series.round(3) for series in simulated(years=3))
 
@@ -24,7 +25,8 @@ def run(capsys, tmp_path, monkeypatch):
 def test_files_become_a_report_parameters_and_plots(run, tmp_path):
     files = [word for kind in ("demand", "capacity", "price") for word in (f"--{kind}", SYNTHETIC)]
     status, report, errors = run(*files, "--lag", 7, "--out", "fit.toml", "--plot", "fit.png")
-    assert (status, errors) == (0, "")
+    assert status == 0
+    assert all("below demand's peak" in line for line in errors.splitlines())
     assert "still the French defaults" in report
     series = (crmlib.read_series(SYNTHETIC, kind) for kind in ("demand", "capacity", "price"))
     assert crmlib.Parameters.load("fit.toml") == crmlib.calibrate(*series, lag=7).parameters
@@ -96,6 +98,44 @@ def test_prices_in_pounds_with_a_constant_capacity(run):
     assert crmlib.Parameters.load("uk.toml").beta0 == pytest.approx(1.2 * in_pounds)
 
 
+def test_a_pattern_is_expanded_where_the_shell_did_not(run, tmp_path):
+    (tmp_path / "data [1]").mkdir()
+    for year, days in DEMAND.rename("Load (GW)").groupby(DEMAND.index.year):
+        days.to_csv(f"data [1]/load_{year}.csv", index_label="date")
+    status, report, _ = run("--demand", "data [1]/load_*.csv")
+    assert status == 0
+    assert f"{len(DEMAND):,} days" in report
+    assert "Demand is read from column 'Load (GW)', in GW.\n  It has dates only" in report
+    assert (
+        "named twice"
+        in run("--demand", "*/load_????.csv", "--out", f"data [1]/load_{year}.csv", "--force")[2]
+    )
+
+
+def test_what_was_assumed_is_printed_even_if_the_fit_fails(run, tmp_path):
+    (tmp_path / "load.csv").write_text("time,Load (10 MW)\n2023-07-01 19:00,6000\n2023-07-01 20:00,6100\n")
+    flags = ["--stamps", "end", "--demand-clock", "UTC-5", "--timezone", "America/Toronto"]
+    _, report, errors = run("--demand", "load.csv", *flags)
+    assert report.splitlines()[:2] == [
+        "Demand is read from column 'Load (10 MW)', in 10 MW.",
+        "  Clock: UTC-05:00. Each time marks the end of its interval. Kept: 19:00 in America/Toronto.",
+    ]
+    assert "too short" in errors
+
+
+def test_screening_and_rescaling_have_flags(run):
+    spoiled = (DEMAND / 2).rename("Load (GW)")
+    spoiled.iloc[500] *= 0.3
+    spoiled.to_csv("load.csv", index_label="date")
+    assert "--no-screen" in run("--demand", "load.csv")[2]
+    assert "does not revert" in run("--demand", "load.csv", "--no-screen")[2]
+    assert run("--demand", "load.csv", "--rescale", "--out", "fit.toml")[0] == 0
+    with pytest.warns(UserWarning, match="gross"):
+        expected = crmlib.calibrate(spoiled, rescale=True).parameters
+    assert crmlib.Parameters.load("fit.toml").mu_d == pytest.approx(expected.mu_d)
+    assert crmlib.Parameters.load("fit.toml").k == pytest.approx(expected.k)
+
+
 def test_day_or_month_first(run, tmp_path):
     (tmp_path / "load.csv").write_text("date,Load (GW)\n01/02/2024,60\n05/03/2024,61\n02/07/2024,62\n")
     assert "--demand-dayfirst yes or --demand-dayfirst no" in run("--demand", "load.csv")[2]
@@ -110,6 +150,8 @@ def test_day_or_month_first(run, tmp_path):
         (["--hour", 24], "--hour"),
         (["--capacity-gw", "nan"], "--capacity-gw must be"),
         (["--timezone", "Paris"], "--demand-timezone must name"),
+        (["--clock", "noon"], "--demand-clock must name"),
+        (["--capacity", "absent*.csv"], "no file matches"),
         (["--where", "North"], "HEADER=VALUE"),
         (["--price-unit", "EUR/MWh"], "add --price FILE"),
         (["--plot", "fit.doc"], ".png"),
