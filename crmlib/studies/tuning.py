@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -109,6 +109,7 @@ def tune_design(
     rough_grid = replace(quick, resolution=max(SEARCH_RESOLUTION * (grid.resolution or 1), LOWEST_RESOLUTION))
     reservation = ProducerSolution(model, None, replace(grid, check_edges=False)).reservation
 
+    @lru_cache(maxsize=4)
     def respond(point: Point, on: Grid) -> tuple[ProducerSolution, Evaluation]:
         producer, policy = at_reservation(model, box.design(point), reservation, on)
         return producer, Evaluation(model, policy, on)
