@@ -20,6 +20,7 @@ parts:
       - file: chapters/11_sensitivities
   - caption: Beyond the paper
     chapters:
+      - file: chapters/12_competition
       - file: chapters/13_mechanisms
       - file: chapters/14_variants
       - file: chapters/15_building_delay
