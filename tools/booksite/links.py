@@ -114,7 +114,7 @@ class Linker:
 
     def _library_address(self, code: str) -> str | None:
         """`contract.payment` means `Contract.payment`, and a field is described under its class."""
-        if not (found := re.fullmatch(r"([\w.]+)(\(.*\))?", code)):
+        if not (found := re.fullmatch(r"(?:with )?([\w.]+)(\(.*\))?:?", code)):
             return None
         name = found[1]
         owner, _, member = name.rpartition(".")
