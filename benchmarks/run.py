@@ -1,33 +1,35 @@
-"""Measure the ratios of docs/performance.md in one run. Needs Linux or macOS, and a quiet machine."""
+"""Measure every figure of docs/performance.md about the library, in one run. It needs a quiet machine."""
 
 import argparse
-import multiprocessing
+import json
 import os
 import platform
-import resource
+import subprocess
 import sys
 import timeit
+import tracemalloc
 from collections.abc import Callable, Iterable
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from importlib.metadata import version
+from pathlib import Path
 
-import numpy as np
+from workloads import france
 
 import crmlib
-from crmlib.explicit import ExplicitSolution
-from crmlib.solution import Solution
+from crmlib.solving.explicit import ExplicitSolution
+from crmlib.solving.solution import Solution
 
+SOLVERS: dict[str, Callable[..., Solution]] = {
+    "producer": crmlib.solve_producer,
+    "consumer": crmlib.solve_consumer,
+}
 FRANCE = crmlib.Parameters()
 START = (0.0, FRANCE.capacity0, FRANCE.demand0)
 REFERENCE_GRID = crmlib.Grid(resolution=2.5)
 
 # Each solver is given a range of settings, and is credited with the fastest that is accurate enough.
-RESOLUTIONS = (0.25, 0.3, 0.35, 0.4, 0.5, 1)
-PY_PDE_SETTINGS = {
-    "GW": [((170, 13), "euler"), ((210, 10), "euler"), ((210, 13), "euler"), ((210, 13), "scipy")],
-    "log": [((100, 10), "euler"), ((120, 10), "euler"), ((140, 10), "euler"), ((140, 10), "adaptive")],
-}
+RESOLUTIONS = (0.25, 0.3, 0.35, 0.4, 0.5, 0.7, 1)
+PY_PDE_CELLS = {"producer": [(100, 10), (120, 10)], "consumer": [(100, 90), (100, 120), (160, 110)]}
 EXPLICIT_GRIDS = {
     "producer": [((45, 215, 1), (44, 82, 2)), ((45, 215, 0.8), (44, 82, 3.8)), ((45, 215, 0.8), (44, 82, 2))],
     "consumer": [((62, 170, 0.5), (41, 96, 1)), ((62, 170, 0.4), (41, 96, 0.5))],
@@ -52,82 +54,102 @@ def fastest(trials: Iterable[Trial]) -> float:
     return min(accurate)
 
 
-def against_py_pde() -> None:
-    import with_py_pde
-
-    reference = crmlib.solve_producer(FRANCE, grid=REFERENCE_GRID).initial_value
-
-    def judged(name: str, value: float, taken: float) -> Trial:
-        error = value / reference - 1
-        return f"{name}, error {error:+.3%}", taken, abs(error) <= 1e-3
-
-    def ours_at(resolution: float) -> Trial:
-        solve = partial(crmlib.solve_producer, FRANCE, grid=crmlib.Grid(resolution=resolution))
-        return judged(f"crmlib at resolution {resolution}", solve().initial_value, seconds(solve))
-
-    ours = fastest(map(ours_at, RESOLUTIONS))
-    for axes, settings in PY_PDE_SETTINGS.items():
-        theirs = fastest(
-            judged(f"py-pde {cells} {method}", *with_py_pde.solve(FRANCE, cells, axes == "log", method))
-            for cells, method in settings
-        )
-        print(f"Against py-pde on {axes} axes: {theirs / ours:.1f} times faster (target 10)")
-
-
-def against_explicit() -> None:
-    ours, theirs = 0.0, 0.0
-    for party, solver in (("producer", crmlib.solve_producer), ("consumer", crmlib.solve_consumer)):
-        judged = partial(_at_default_accuracy, party, solver(FRANCE, grid=REFERENCE_GRID))
-        ours += fastest([judged("crmlib", solver(FRANCE), seconds(partial(solver, FRANCE)))])
-        trials = []
-        for grid in EXPLICIT_GRIDS[party]:
-            started = timeit.default_timer()
-            solution = crmlib.solve_explicit(FRANCE, party, *grid)
-            trials.append(judged(f"explicit {grid}", solution, timeit.default_timer() - started))
-        theirs += fastest(trials)
-    print(f"Against the explicit scheme: {theirs / ours:.0f} times faster (target 20)")
-
-
-def _at_default_accuracy(
-    party: str, reference: Solution, name: str, solution: Solution | ExplicitSolution, taken: float
-) -> Trial:
-    error = float(solution.value(*START) - reference.initial_value)
-    slope_error = float(solution.gradient(*START)[0] / reference.gradient(*START)[0] - 1)
+def judged(party: str, reference: Solution, name: str, value: float, slope: float, taken: float) -> Trial:
+    """Default accuracy: R within 0.1%, the consumer's value within 100 M€, and each slope within 0.5%."""
+    error, slope_error = value - reference.initial_value, slope / reference.gradient(*START)[0] - 1
     allowed = 1e-3 * reference.initial_value if party == "producer" else 100
-    is_accurate = abs(error) <= allowed and abs(slope_error) <= 5e-3
+    is_accurate = bool(abs(error) <= allowed and abs(slope_error) <= 5e-3)
     return f"{party}, {name}, errors {error:+.1f} M€ and {slope_error:+.2%}", taken, is_accurate
 
 
-def whole_study() -> None:
-    # Taking turns lets a slow spell of the machine fall on both.
-    jobs = (
-        lambda: np.random.default_rng(0).standard_normal(20_000_000),
-        partial(crmlib.compare_policies, FRANCE),
+def timed(solve: Callable[[], Solution | ExplicitSolution], repeats: int) -> tuple[float, float, float]:
+    """The value and its slope in capacity at the start, and the seconds."""
+    solutions: list[Solution | ExplicitSolution] = []
+    taken = seconds(lambda: solutions.append(solve()), repeats)
+    return float(solutions[0].value(*START)), float(solutions[0].gradient(*START)[0]), taken
+
+
+def ours(party: str, grid: crmlib.Grid) -> tuple[float, float, float]:
+    return timed(lambda: SOLVERS[party](france(), grid=grid), 7)
+
+
+def against_py_pde() -> None:
+    import with_py_pde
+
+    for party, (capacity, demand) in with_py_pde.DOMAINS.items():
+        reference = SOLVERS[party](FRANCE, grid=REFERENCE_GRID)
+        if party == "consumer":
+            grids = [crmlib.Grid(capacity=capacity, demand=demand, resolution=r) for r in RESOLUTIONS]
+        else:  # the hardest comparison: crmlib must find its own domain, and only the value counts
+            grids = [crmlib.Grid(resolution=r) for r in RESOLUTIONS]
+        results = (
+            {f"crmlib at resolution {grid.resolution}": ours(party, grid) for grid in grids},
+            {f"py-pde on {cells}": with_py_pde.solve(FRANCE, party, cells) for cells in PY_PDE_CELLS[party]},
+        )
+        exact_slope = float(reference.gradient(*START)[0])
+        quickest, theirs = (
+            fastest(
+                judged(party, reference, name, value, slope if party == "consumer" else exact_slope, taken)
+                for name, (value, slope, taken) in trials.items()
+            )
+            for trials in results
+        )
+        print(f"Against py-pde, the {party}: {theirs / quickest:.1f} times faster")
+
+
+def against_explicit() -> None:
+    quickest, theirs = 0.0, 0.0
+    for party, solver in SOLVERS.items():
+        judge = partial(judged, party, solver(FRANCE, grid=REFERENCE_GRID))
+        quickest += fastest([judge("crmlib", *ours(party, crmlib.Grid()))])
+        theirs += fastest(
+            judge(f"explicit {grid}", *timed(partial(crmlib.solve_explicit, FRANCE, party, *grid), 1))
+            for grid in EXPLICIT_GRIDS[party]
+        )
+    print(f"Against the explicit scheme: {theirs / quickest:.0f} times faster")
+
+
+def workloads(baseline: Path | None) -> None:
+    def measure(checkout: Path) -> dict[str, float]:
+        command = [sys.executable, str(Path(__file__).with_name("workloads.py"))]
+        return json.loads(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(checkout)}))
+
+    now, before = measure(Path(__file__).resolve().parents[1]), measure(baseline) if baseline else {}
+    for name, taken in now.items():
+        gain = (
+            f"; the baseline takes {before[name]:.2f} s, {before[name] / taken:.1f} times"
+            if name in before
+            else ""
+        )
+        print(f"{name}: {taken:.2f} s, {taken / now['20 million normals']:.1f} times the normals{gain}")
+
+    long_study = partial(crmlib.compare_policies, n_paths=50_000)
+    taken = seconds(lambda: long_study(france()), 2)
+    tracemalloc.start()
+    long_study(france())
+    megabytes = tracemalloc.get_traced_memory()[1] / 1e6
+    tracemalloc.stop()
+    print(
+        f"50,000 scenarios: {taken:.1f} s, {taken / now['The study']:.1f} times the study, {megabytes:.0f} MB"
     )
-    normals, study = np.min([[seconds(job, 1) for job in jobs] for _ in range(7)], axis=0)
-    print(f"Drawing the normals: {normals:.3f} s")
-    print(f"The study: {study:.2f} s, {study / normals:.1f} times as long (target 12 at most)")
-    with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as fresh:
-        taken, megabytes = fresh.submit(_long_study).result()
-    print(f"Ten times the scenarios: {taken:.1f} s, {taken / study:.1f} times as long (target 11 at most)")
-    print(f"Its peak memory: {megabytes:.0f} MB (target 500 at most)")
-
-
-def _long_study() -> tuple[float, float]:
-    taken = seconds(partial(crmlib.compare_policies, FRANCE, n_paths=50_000), 2)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return taken, peak * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
 def main() -> None:
-    parts = {"study": whole_study, "explicit": against_explicit, "py-pde": against_py_pde}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=parts)
-    only = parser.parse_args().only
+    parser.add_argument("--only", choices=("study", "explicit", "py-pde"))
+    parser.add_argument("--baseline", type=Path, metavar="FOLDER", help="another checkout, to time as well")
+    arguments = parser.parse_args()
+    if arguments.baseline and not (arguments.baseline / "crmlib").is_dir():
+        parser.error(f"{arguments.baseline} holds no crmlib folder; name the root of a checkout")
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy"))
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, {libraries}")
+    parts: dict[str, Callable[[], None]] = {
+        "study": partial(workloads, arguments.baseline),
+        "explicit": against_explicit,
+        "py-pde": against_py_pde,
+    }
     for name, part in parts.items():
-        if only in (None, name):
+        if arguments.only in (None, name):
             part()
 
 

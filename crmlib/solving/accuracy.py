@@ -55,11 +55,6 @@ def _remembered(problem: Problem, grid: Grid) -> tuple[Answer, ...]:
     return solve_afresh(problem, grid, choose_mesh(problem.model, grid, problem.design))
 
 
-def forget() -> None:
-    """Drop the remembered answers, as a benchmark must."""
-    _remembered.cache_clear()
-
-
 def solve_afresh(
     problem: Problem, grid: Grid, mesh: pde.Mesh, *, name_edge: bool = True
 ) -> tuple[Answer, ...]:

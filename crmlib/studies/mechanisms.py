@@ -79,7 +79,7 @@ class Yardstick:
             ((value, doubt),) = Evaluation(self.model, policy, self.grid).figures(
                 "consumer_value", name_edge=False
             )
-        doubt = doubt or (policy.solution and policy.solution.truncation)
+        doubt = doubt or (policy.solution.truncation if policy.solution else None)
 
         bill = scenarios["consumer_bill" if policy.design else "total_payment"]
         profit = totals["producer_profit"] / totals["delivered_energy"]
