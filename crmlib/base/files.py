@@ -33,7 +33,10 @@ def write_atomically(path: PathLike, content: bytes, *, overwrite: bool = True) 
             partial.replace(target)
         elif not _link(partial, target):
             if _holds_other(target, content):
-                raise InputError(f"{target} already exists; choose another name, or pass overwrite=True")
+                raise InputError(
+                    f"{target} already exists; choose another name, "
+                    "or pass overwrite=True (to a command, --force)"
+                )
             partial.replace(target)
     except OSError as error:
         raise InputError(

@@ -46,11 +46,11 @@ def run(arguments: argparse.Namespace) -> None:
     print(report.sample(sampling), printable(report.legend(sampling)), sep="\n", end="\n\n")
     print(Sheet("", table, notes).text())
     if arguments.csv:
-        write_atomically(arguments.csv, _tidy(study).to_csv(index=False).encode())
+        write_atomically(arguments.csv, _tidy(study).to_csv(index=False).encode(), overwrite=arguments.force)
     if arguments.plot:
         picture = io.BytesIO()
         study.plot().savefig(picture, format=arguments.plot.suffix[1:].lower(), dpi=160)
-        write_atomically(arguments.plot, picture.getvalue())
+        write_atomically(arguments.plot, picture.getvalue(), overwrite=arguments.force)
 
 
 def _check_plot(arguments: argparse.Namespace) -> None:

@@ -58,7 +58,7 @@ def run(arguments: argparse.Namespace) -> None:
     print(Sheet(f"Designs on {report.sample(sampling)}", report.designs(scores), notes).text())
     if arguments.csv:
         scores["settings"] = pd.Series({name: repr(design) for name, design in designs.items()})
-        write_atomically(arguments.csv, scores.to_csv().encode())
+        write_atomically(arguments.csv, scores.to_csv().encode(), overwrite=arguments.force)
 
 
 def _examples(params: Parameters) -> list[str]:

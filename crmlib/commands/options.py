@@ -33,8 +33,8 @@ def read(arguments: argparse.Namespace) -> tuple[Parameters, Grid]:
         check_can_create(arguments.csv, force=arguments.force)
         if arguments.file and arguments.csv.resolve() == arguments.file.resolve():
             raise InputError(f"--csv would replace the parameter file {arguments.file}; choose another name")
-    ceilings = {"capacity": (None, arguments.capacity_ceiling), "demand": (None, arguments.demand_ceiling)}
-    return params, Grid(**ceilings, resolution=arguments.resolution)
+    capacity, demand = (None, arguments.capacity_ceiling), (None, arguments.demand_ceiling)
+    return params, Grid(capacity=capacity, demand=demand, resolution=arguments.resolution)
 
 
 def _parse_change(text: str) -> tuple[str, float]:

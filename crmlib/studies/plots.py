@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
 from crmlib.base.style import COLOURS, styled_figure
 from crmlib.simulation.indicators import POLICIES
@@ -19,7 +20,7 @@ BINS = 60
 def plot_study(study: Mapping[str, Simulation], scenario: int) -> "Figure":
     alt = "Capacity against demand in one scenario, mean shortage and total payment, under three policies"
     with styled_figure(7, 5.8, alt) as figure:
-        top, bottom = figure.subfigures(2)
+        top, bottom = figure.subfigures(2, squeeze=False)[:, 0]
         path, (shortage, payment) = top.subplots(), bottom.subplots(1, 2)
         _draw_scenario(path, study, scenario)
         _draw_shortage(shortage, study)
@@ -39,10 +40,10 @@ def _draw_scenario(axes: Any, study: Mapping[str, Simulation], scenario: int) ->
 
 
 def _draw_shortage(axes: Any, study: Mapping[str, Simulation]) -> None:
-    hours = [simulation.scenarios["shortage_hours"] for simulation in study.values()]
-    means = [one.mean() for one in hours]
+    hours = pd.DataFrame({name: simulation.scenarios["shortage_hours"] for name, simulation in study.items()})
+    means = hours.mean().tolist()
     bars = axes.barh([POLICIES[name] for name in study], means, color=[COLOURS[name] for name in study])
-    axes.bar_label(bars, [estimate(one.mean(), one.sem()) for one in hours], padding=3, fontsize=10)
+    axes.bar_label(bars, list(map(estimate, means, hours.sem())), padding=3, fontsize=10)
     axes.set(title="Mean shortage", xlabel="Hours a year", xlim=(0, 1.9 * max(means) or 1))
     axes.invert_yaxis()
     axes.grid(axis="y", visible=False)

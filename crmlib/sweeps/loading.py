@@ -48,7 +48,7 @@ def load_sweep(folder: PathLike) -> pd.DataFrame:
 
     given, verdicts, figures, origins = zip(*cases.values(), strict=True)
     inputs = pd.DataFrame(list(given))
-    varying = [name for name in inputs if inputs[name].nunique(dropna=False) > 1 or name == "design"]
+    varying = [name for name in inputs.columns if inputs[name].nunique(dropna=False) > 1 or name == "design"]
     parts = [
         inputs[varying],
         pd.DataFrame(list(verdicts)),
