@@ -19,6 +19,7 @@ from crmlib.pde.transport import Motion, Shape, Transport
 GAMMA = 0.5 + np.sqrt(3) / 6
 MAX_CORRECTION = 0.25  # of a step's largest change: more means that the linearisation no longer holds
 MAX_EXTRA_STEPS = 3000
+SHORTEST_STEP = 1e-13  # of the whole time
 
 
 class Breakdown(ArithmeticError):
@@ -41,7 +42,7 @@ def march(equation: Equation, mesh: Mesh) -> list[Field]:
                 then = stepper.coefficients(earlier) if equation.time_dependent else now
                 stepped, doubt = stepper.step(u, t - earlier, now, then)
                 attempts += 1
-                if attempts > mesh.t.size + MAX_EXTRA_STEPS or earlier == t:
+                if attempts > mesh.t.size + MAX_EXTRA_STEPS or step < SHORTEST_STEP * mesh.t[-1]:
                     raise _breakdown(mesh, t, doubt)
                 if (worst := doubt.max()) <= 1:
                     u, t, now = stepped, earlier, then

@@ -92,8 +92,8 @@ class Problem(ABC):
             raise SolverError(
                 f"the solve for {self.unknowns[0].name} broke down at t = {t:.4g} years, near a capacity of "
                 f"{capacity:.4g} GW and a demand of {np.exp(log_demand):.4g} GW. The value is too steep "
-                "there: check eta_a, eta_p, kappa2 and beta1 against the size of the system, or give a "
-                "narrower Grid"
+                "there: check eta_a, eta_p, kappa2 and beta1 against the size of the system, shorten the "
+                "horizon, or give a narrower Grid"
             ) from None
 
     def _source(self, unknown: Unknown) -> pde.Source:
