@@ -72,7 +72,8 @@ class Yardstick:
         # An edge can move an expectation only if paths reach it, and the simulation shows whether they do.
         grid = self.grid if simulation.left_grid else replace(self.grid, check_edges=False)
         hours, unserved = Evaluation(self.model, policy, grid).figures("shortage_hours", "unserved_energy")
-        warn_of(hours.truncation, unserved.truncation)
+        under = f"under {policy.design!r}" if policy.design else "under the contract"
+        warn_of(*(f"{under}, {one.truncation}" for one in (hours, unserved) if one.truncation))
         if policy.contract:
             value, doubt = policy.contract.consumer_value, None
         else:
