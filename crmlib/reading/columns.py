@@ -28,7 +28,7 @@ _UNNAMED = r"^column \d+$|^unnamed"
 END = r"\b(end|ended|ende|bis|fin|fine|final|fim|hasta|eind\w*|slut\w*|to|tot|till?|until|he)\b"
 END += r"|ending|end(time|date|zeit)|(hour|hr|period|interval)end"
 START = r"\b(start|from|von|debut|hb)\b|begin"
-_TIME_NAME = r"^(time|hour|heure|hora|ora|(uhr)?zeit|start|end|anfang|ende|von|bis|from|to)( time)?$"
+_TIME_NAME = r"^(time|hours?|heures?|h?ora|stunde|(uhr)?zeit|start|ende?|anfang|von|bis|from|to)( time)?$"
 _HOUR = rf"^(?!half|quarter).*\b({dates.HOUR})\b"
 _NUMBERED = rf"({dates.HOUR}|{dates.PERIOD})( ?({END}|{START})\w*)?( (of day|number|no|nr|id|\w+t|utc))?$"
 _ZONE_NAME = r"time ?zone|\b(tz|utc offset|gmt offset|zeitzone|fuseau|huso|fuso|tijdzone)\b|^offset$"
@@ -91,7 +91,8 @@ def time_columns(table: Table, request: Request) -> TimeColumns:
     zone = _first(_ZONE_NAME, others) or _first("", by_cells)
     found = TimeColumns(date, zone=zone, flag=_first("dst|repeated hour", [n for n in others if n != zone]))
     across = [n for n in table.names if split_time(label := n.split(" #")[0]) or split_period(label)]
-    if len(across) >= 12 and detail < 2:
+    years = all(has(r"^[12]\d{3}$", name) for name in across)
+    if len(across) >= 12 and detail < 2 and request.column not in across and not years:
         return replace(found, across=tuple(across))
     clocks = [name for name in others if name != zone and _holds_times(name, cells[name])]
     clocks.sort(key=lambda name: (has(END, name), has("utc|gmt", name) != has("utc|gmt", date)))
@@ -120,15 +121,16 @@ def _numbered(table: Table, date: str, counting: list[str]) -> list[str]:
         fills_a_day = dates.period_minutes(max(numbers)) and set(numbers) >= set(range(1, max(numbers)))
         varies = len(set(zip(days, numbers, strict=False))) > len(set(days))
         plain = has(f"^(settlement |delivery |trading )?{_NUMBERED}", name)
-        if plain or (varies and (fills_a_day or has(rf"\b{_NUMBERED}", name))):
+        likely = fills_a_day or has(rf"\b{_NUMBERED}", name) or (has(_HOUR, name) and max(numbers) <= 25)
+        if plain or (varies and likely):
             found[name] = not (fills_a_day and max(numbers) > 25), not has(_HOUR, name), has(END, name)
     return sorted(found, key=found.__getitem__)
 
 
 def _holds_times(name: str, cells: list[str]) -> bool:
-    # 19.30 is a time only under a header that says so.
-    decimals = _mostly(re.compile(r"\d+\.\d+").fullmatch, cells)
-    return _mostly(split_time, cells) and (has(_TIME_NAME, name) or not decimals)
+    # 19.30, 1930 and 7-8 are times only under a header that says so.
+    doubtful = _mostly(re.compile(r"\d+\.\d+|\d{4}|\d-\d+").fullmatch, cells)
+    return _mostly(split_time, cells) and (has(_TIME_NAME, name) or not doubtful)
 
 
 def _detail(cells: list[str]) -> int:

@@ -44,7 +44,7 @@ _STAMP = re.compile(
     re.IGNORECASE,
 )
 _TIME = re.compile(rf"({_CLOCK})(?:\s*((?!-){_ZONE}))?(?:{_TO}({_CLOCK})(?:\s*{_ZONE})?)?", re.IGNORECASE)
-_HOUR_RANGE = re.compile(r"(\d\d?)()\s*[-–]\s*(\d\d?)")
+_BARE_TIME = re.compile(r"(\d\d?(?=\s*[-–])|[012]\d[0-5]\d$)()(?:\s*[-–]\s*(\d\d?))?")  # 19-20, or 1900
 HOUR = r"h[ebr]?|(?:hour|heure|h?ora|stunde|uu?r|godzina|hodina|tunti|timm?e|saat)s?"
 PERIOD = r"[sp]|sp|qh?|isp|ptu|mtu|period[eo]?|interval\w*|quarter\w*|viertelstunde|half ?hour|block|slot"
 _NUMBERED = re.compile(rf"(?i)(?:(?:{HOUR}|{PERIOD})[ _]?(?:ending ?)?)?(\d{{1,3}})(?:[.,]0+)?(?:Q([1-4]))?")
@@ -67,7 +67,7 @@ def split_stamp(cell: str) -> tuple[Any, ...] | None:
 
 def split_time(cell: str) -> tuple[Any, ...] | None:
     """The start, zone, end and mark in a cell such as '19:00' or '19:00 - 20:00'. None for anything else."""
-    return _match(_HOUR_RANGE, cell) or _match(_TIME, cell)
+    return _match(_BARE_TIME, cell) or _match(_TIME, cell)
 
 
 def split_period(cell: str) -> tuple[int, int, bool] | None:

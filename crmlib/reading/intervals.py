@@ -59,7 +59,7 @@ def place(
     if (unknown := energy & (stray | length.isna())).any():
         cause = f"the length of each interval is needed, and is unclear at row {unknown.idxmax()}"
         raise InputError(f"{cause}; delete any stray row, or give each interval's start and end")
-    values = stamps["value"] / (length / HOUR).where(energy, 1)
+    values = stamps["value"] / (length.dt.total_seconds() / 3600).where(energy, 1)
     return values.set_axis(pd.DatetimeIndex(index).as_unit("ns"))[kept.to_numpy()]
 
 

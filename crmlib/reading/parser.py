@@ -100,10 +100,10 @@ def _data_rows(
     cells, undated = cells.loc[parts.index], cells.drop(parts.index)
     if len(undated):
         rows.check_undated(undated, cells.index[-1], times.date, values)
-    notes = " ".join([table.titles, column, *undated.iloc[-20:].to_numpy().ravel()])
+    notes = "\n".join([table.titles, column, *undated.iloc[-20:].to_numpy().ravel()])
     if within_day:  # a footer that holds only a date
         cells = cells[(cells[within_day] != "") | (cells[column] != "")]
-    cells = rows.select(cells, source, chosen, times.names, column)
+    cells = rows.select(cells, source, chosen, times.names, values)
     if times.across:
         name, labels = re.sub(r"\d.*", "", values[0]) + " time", cells.columns.difference(values).tolist()
         cells = cells.melt(labels, values, name, column, ignore_index=False).sort_index(kind="stable")

@@ -31,20 +31,20 @@ def check_undated(others: pd.DataFrame, last_dated: int, date: str, values: list
 
 
 def select(
-    cells: pd.DataFrame, source: Source, chosen: dict[str, str], times: list[str], column: str
+    cells: pd.DataFrame, source: Source, chosen: dict[str, str], times: list[str], values: list[str]
 ) -> pd.DataFrame:
     """Keep the rows that have the `chosen` cells, and that the source prefers."""
     for name, wanted in chosen.items():
         present = list(cells[name].unique())
         alike = [value for value in present if words(value) == words(wanted)]
         cells = cells[cells[name].isin(alike or [named(wanted, present, f"where[{name!r}]")])]
-    for name in cells.columns.difference(list(chosen)):
+    for name in cells.columns.difference([*chosen, *times, *values]):
         if source.area and has(source.area, name) and cells[name].nunique() > 1:
             raise InputError(f"the rows cover several areas; {suggest_where(cells[name])}")
-        forecast = name not in (*times, column) and each(cells[name], partial(has, _FORECAST), bool)
-        if np.all(forecast):
+        forecast = cells[name].isin([c for c in cells[name].unique() if has(_FORECAST, c)])
+        if forecast.all():
             raise InputError(f"every row is a forecast; to read them anyway, {suggest_where(cells[name])}")
-        cells = cells[~forecast] if np.any(forecast) else cells
+        cells = cells[~forecast] if forecast.any() else cells
         for preferences in (ranked for pattern, ranked in source.prefer.items() if has(pattern, name)):
             fitting = [each(cells[name], partial(has, pattern), bool) for pattern in preferences]
             ranks = pd.Series(np.select(fitting, range(len(fitting)), np.nan), cells.index)
@@ -62,7 +62,7 @@ def duplicates_hint(cells: pd.DataFrame, times: list[str], column: str) -> str |
     """The argument that would tell apart rows with the same time, if a column does."""
     labels = [n for n in cells.columns if n != column and cells[n].nunique() < max(3, len(cells) / 1.9)]
     left = {name: cells.duplicated([*times, name]).sum() for name in labels}
-    name = min(left, key=lambda name: (left[name], is_number(cells[name].iloc[0])), default=None)
+    name = min(left, key=lambda name: (left[name], is_number(str(cells[name].iloc[0]))), default=None)
     if name is None or left[name] >= 0.7 * cells.duplicated(times).sum():
         return None
     if cells[name].str.fullmatch(r"\d\d?").all():

@@ -57,7 +57,7 @@ def sheets(name: str, content: bytes) -> list[Sheet]:
 
 def frame_sheet(data: pd.DataFrame | pd.Series) -> Sheet:
     """A pandas table as a sheet, index and all. The header of a column of times names their zone."""
-    frame = data.to_frame("value" if data.name is None else data.name) if data.ndim == 1 else data
+    frame = data if isinstance(data, pd.DataFrame) else data.to_frame(data.name or "value")
     frame = frame.to_timestamp() if isinstance(frame.index, pd.PeriodIndex) else frame
     counts_rows = frame.index.name is None and pd.api.types.is_integer_dtype(frame.index)
     frame = frame.reset_index(drop=counts_rows, allow_duplicates=True)
@@ -115,8 +115,8 @@ def _separator(content: bytes, encoding: str) -> str:
         return sum(any(is_stamp(cell) or (":" in cell and split_time(cell)) for cell in row) for row in cells)
 
     best = max("\t;|,", key=dated_rows)
-    commonest = max(",;\t|", key=lambda mark: content.count(mark.encode(), 0, 5000))
-    return best if dated_rows(best) else " " if dated_rows(" ") else commonest
+    marks, commonest = max((content.count(mark.encode(), 0, 5000), mark) for mark in ",;\t|")
+    return best if dated_rows(best) else " " if 10 * dated_rows(" ") > marks else commonest
 
 
 def _xls_tabs(xlrd: Any, content: bytes) -> Iterator[tuple[str, Iterable[Any]]]:

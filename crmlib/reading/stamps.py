@@ -19,7 +19,7 @@ _DAY = 24 * HOUR
 _PARTS = ["date", "clock", "zone", "end_date", "end_clock", "marked"]
 # In a title or a footer, a zone counts after a word about time, or else unless it follows a time.
 _ABOUT_TIME = r"(?i:\b(?:times|time (?:is|in)|timestamps|time ?zone|hours|heures|fuseau|zeit\w+).{,50})"
-_ABOUT_TIME += r"|(?<![\dM] )(?<!from )\b(?:UTC|GMT|[CE]ES?T|A?[ECMP][SDP]T)\b\S*"
+_ABOUT_TIME += r"|(?<![\dM] )(?<!from )\b(?:UTC|GMT|[CE]ES?T)\b\S*|\(A?[ECMP][SDP]T\)"
 
 
 def split_dates(cells: pd.Series) -> pd.DataFrame:
@@ -60,8 +60,8 @@ def _ends_look_like_offsets(parts: pd.DataFrame) -> bool:
     tails = parts["zone"].unique()
     if not all(re.fullmatch(r"-\d\d?:\d\d", tail) for tail in tails):
         return False
-    length = (_durations(parts["zone"]) - _durations(parts["clock"])) % _DAY
-    return len(tails) > 2 or bool(length.between(HOUR / 60, HOUR).all())
+    length = (_durations(parts["zone"]) - _durations(parts["clock"])).dt.seconds
+    return len(tails) > 2 or bool(length.between(1, 3600).all())
 
 
 def _durations(clocks: pd.Series) -> pd.Series:
@@ -76,7 +76,7 @@ def read_clock(
     """The clock that the request or the file names, and the offset from UTC of each row that has one."""
     named = partial(clock_named, market=request.timezone)
     headers = [name for name in (times.clock, times.period, times.date) if name]
-    stated = next(filter(None, map(named, headers)), None)
+    stated = next((zone for header in headers if (zone := named(header))), None)
     unknown = [name for name in headers if not stated and re.search(r"\((?!DST)[A-Z]{2,3}T\)", name)]
     if in_column := bool(times.zone and not stated and (labels == "").all()):
         labels = cells[times.zone].str.replace(r"(?i)^(local.*|lt)$", "", regex=True)
@@ -85,7 +85,7 @@ def read_clock(
         stated, offsets = named(labels.iloc[0]), offsets * np.nan
     else:
         unknown += list(labels[offsets.isna() & (labels != "")][:1])
-    stated = stated or next(filter(None, map(named, re.findall(_ABOUT_TIME, notes))), None)
+    stated = stated or next((zone for text in re.findall(_ABOUT_TIME, notes) if (zone := named(text))), None)
     if request.clock is None and unknown:
         raise InputError(f"the zone in {quoted(unknown[0])} is not known; pass it as in clock='UTC-5'")
     clock = named(request.clock) if request.clock else stated
@@ -105,7 +105,7 @@ def add_periods(
     minutes, from_one = _numbering(number.rename(cells.columns[0]), parts, minutes, request)
     day, size, number = stamps["wall"], pd.Timedelta(minutes=minutes), number + (not from_one)
     number = number.mask((number == 25) & (number.shift() == 2) & (size == HOUR), 2)  # CAISO's repeated hour
-    wall = day + (number - 1) * size + (part - part.min().clip(0, 1) + from_one) * size / parts
+    wall = day + (number - 1) * size + (part - min(part.min(), 1) + from_one) * size / parts
     span = number.where(stamps["value"].notna()).groupby(day.to_numpy()).transform("max") * size
     offset, whole = stamps["offset"], pd.Series(_DAY, day.index)
     if clock:
@@ -114,7 +114,7 @@ def add_periods(
         whole = (localize(day + _DAY, clock) - midnight).fillna(_DAY)
         counted = (whole != _DAY) & ((span == whole) | ((span != _DAY) & (size < HOUR)))
         offset = offset.fillna((day - midnight.dt.tz_convert(None)).dt.total_seconds().where(counted))
-    if (wrong := stamps["value"].notna() & (number * size > whole.clip(lower=_DAY))).any():
+    if (wrong := stamps["value"].notna() & (number * size > whole) & (number * size > _DAY)).any():
         fix = "correct it, or check stamps=" if clock else "if the clocks change that day, pass timezone="
         raise InputError(f"period {first_cell(cells.iloc[:, 0][wrong])} lies outside its day; {fix}")
     short = day[(span == _DAY - HOUR) & (span.max() == _DAY) & (day.dt.day_of_week == 6) & (day < day.max())]

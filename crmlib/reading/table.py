@@ -111,7 +111,7 @@ def _dated_rows(top: dict[int, list[str]]) -> list[int]:
 
 
 def _is_broken_data(row: list[str], above: list[list[str]]) -> bool:
-    numbers = sum(map(is_number, row[1:]))
+    numbers = 0 if _holds_units(row) else sum(map(is_number, row[1:]))
     headed = any(sum(map(bool, other)) >= len(row) and not any(map(is_number, other)) for other in above)
     return numbers > 0 and (row[0][:1].isdigit() or (headed and 2 * numbers >= len(row) - 1))
 

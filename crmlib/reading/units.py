@@ -10,11 +10,11 @@ _WATTS = r"(?:\b|(?<=\d))(k|m|g|t|kilo|mega|giga|tera)(?:w|watts?)( ?h(?:rs?|our
 _SIGNS = "€=eur ¤=eur £=gbp R$=brl A$=aud C$=cad NZ$=nzd $=usd ¢=usd_cent zł=pln Kč=czk ¥=jpy 円=jpy ₹=inr"
 _SIGNS += " øre=kr_cent 万=10000"
 _MONEY = "gbp|chf|pln|ron|bgn|czk|huf|dkk|nok|sek|uah|hrk|rsd|aud|cad|nzd|jpy|cny|inr|brl|mxn|zar|usd|krw|sgd"
-_MONEY += "|rub|isk|kr|kroner|kronor|yen|yuan|dollars?|pounds?|pesos?|(try|ore|rs|tl|lei|ft)(?=$| [km]wh)"
+_MONEY += "|rub|isk|kr|kroner|kronor|yen|yuan|dollars?|pounds?|us(?= c)|(try|ore|rs|tl|lei|ft)(?=$| [km]wh)"
 _ANY_MONEY = r"(?!(?i:eur|cts))((?<![A-Za-z])[A-Z]{3}|(?<=[(\[])[a-z]{3}) ?/ ?[kM]Wh"
 _CENTS = r"\b((euro)?cents?|centimes?|pence|ore)\b|\b(ct?|p)( eur)?( per)? kwh|\bct mwh"
 # A power of ten that opens the unit, as in "(10 MW)" or "in 1.000 MWh", is applied. Any other is refused.
-_SCALE = re.compile(r"(?:^|[(\[]|\bin |: )[x×]? ?(1(?:0|[., ]000)*|0[.,]0*1) ?(?=(?i:[kmgt]w|eur|€))|(万)")
+_SCALE = re.compile(r"(?:^|[(\[]|\bin |: |_)[x×]? ?(1(?:0|[., ]000)*|0[.,]0*1) ?(?=(?i:[kmgt]w|eur|€))|(万)")
 _SCALED = r"\b(tens|hundreds|thousands?|millions?|billions?|milliers?|miles|tausend|tsd|mio|mrd|x ?10+"
 _SCALED += r"|1?0000*s?|1e\d|[km] ?eur)\b|\b10+( ?\d)? ?[kmgt]w|[kmgt]wh? 10+\d?\b(?! ?min)|[十百千万億亿]"
 

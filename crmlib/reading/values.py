@@ -53,8 +53,9 @@ def _find_unit(request: Request, header: str, label: str, title: str) -> Unit:
     unread = scaled or (label not in ("", text) and not (price and currency(label)))
     stated = None if unread else parse_unit(text, money)
     unit = stated if request.unit is None else parse_unit(request.unit)
-    example = f"{money or 'EUR'}/MWh" if price else "MW"
-    advice = f"unit='1000 {example}' or its multiple, even 1" if scaled else f"unit={example!r} or the like"
+    per = "/kWh" if ("k", True) in watts(text) else "/MWh"
+    example = (money or ("ct" if has(r"\b(c|cts?|snt) kwh", text) else "EUR")) + per if price else "MW"
+    advice = f"unit='N {example}', with N the multiple or 1" if scaled else f"unit={example!r} or the like"
     if unit is None or not unit.fits(request.kind):
         what = f"unit={request.unit!r}" if request.unit else f"column {quoted(f'{header} {label}'.strip())}"
         raise InputError(f"{what} states no known unit of {request.kind}; pass {advice}")
@@ -65,7 +66,8 @@ def _find_unit(request: Request, header: str, label: str, title: str) -> Unit:
     if multiplied and bare and watts(text) <= watts(unit.name):
         fix = advice if scaled else "no unit="
         raise InputError(f"unit={request.unit!r} would drop the file's multiplier; pass {fix}")
-    if stated and stated != unit and (stated.fits(request.kind) or watts(text) != watts(unit.name)):
+    differs = stated and stated.fits(request.kind) and stated != unit
+    if differs or (request.unit and not scaled and watts(text) - watts(request.unit)):
         request.doubts.append(f"unit={request.unit!r} overrides the unit of {quoted(header)}")
     if unit.currency in (None, "EUR"):
         return unit

@@ -13,7 +13,7 @@ from crmlib.reading.text import words
 
 Zone = str | dt.tzinfo
 _EUROPE = ("Europe/Paris", "Europe/London", "Europe/Helsinki")
-_COMMON = (
+_COMMON: tuple[str, ...] = (
     *("UTC", *_EUROPE, "Europe/Lisbon", "America/New_York", "America/Chicago", "America/Denver"),
     *("America/Los_Angeles", "America/Halifax", "Australia/Sydney", "Australia/Adelaide", "Australia/Perth"),
     *("Pacific/Auckland", "Asia/Tokyo", "Asia/Seoul", "Asia/Kolkata"),
@@ -21,6 +21,10 @@ _COMMON = (
 _OFFSET = r"([+-]?) ?(\d\d|\d(?!\d)):?(\d\d)?"
 _SPELLED = r"\b(australian )?(eastern|central|western|mountain|pacific|japan|india|british)( european)?"
 _SPELLED += r"( standard| daylight| summer| prevailing)?(?= time|$)"
+
+
+def _likely(first: Zone | None) -> list[Zone]:
+    return [first, *_COMMON] if first else [*_COMMON]
 
 
 def is_zone(name: str) -> bool:
@@ -45,7 +49,7 @@ def seasons(zone: Zone) -> dict[str, float]:
 def _abbreviations(market: Zone | None) -> dict[str, tuple[Zone, float]]:
     """What each means in a header, and its offset in a cell. The market's own come first: CST is several."""
     known: dict[str, tuple[Zone, float]] = {}
-    for zone in filter(None, (*reversed(_COMMON), market)):
+    for zone in reversed(_likely(market)):
         (standard, offset), *summer = seasons(zone).items()
         known[standard] = zone if "Europe" in str(zone) else fixed(offset), offset  # CET follows summer time
         for name, offset in summer:
@@ -68,8 +72,8 @@ def clock_named(text: str, market: Zone | None) -> Zone | None:
         return name
     known, spelled, spaced = _abbreviations(market), re.search(_SPELLED, words(text)), f" {words(text)} "
     # In a sentence only capitals count, as "est" and "ist" are words. So are "ET" and "AT", out of brackets.
-    short = re.findall(r"(?i:utc(?!h)|gmt|\bcet\b)|\b[A-Z]{3,4}\b|(?<=\()[A-Z]{2}(?=\))|^[A-Z]{1,2}$", text)
-    short += [word for word in spaced.split() if len(word) > 2 and " " not in text]
+    short = re.findall(r"(?i:utc\b|gmt|\bcet\b)|\b(?!WEST)[A-Z]{3,4}\b|(?<![^(])[A-Z]{1,2}(?![^)])", text)
+    short += [word for word in spaced.split() if len(word) > 2 and (" " not in text or word == "utc")]
     named = {known[name.lower()] for name in short if name.lower() in known}
     initials = "".join(word[0] for word in spelled[0].split()) + "t" if spelled else ""
     named |= {meaning for name, meaning in _abbreviations(None).items() if name == initials}
@@ -81,7 +85,7 @@ def clock_named(text: str, market: Zone | None) -> Zone | None:
     if len(offsets or named) == 1:
         return fixed(*offsets) if offsets else named.pop()[0]
     pair = offsets or {offset for _, offset in named}  # as in "EST/EDT"
-    return next((z for z in filter(None, (market, *_COMMON)) if set(seasons(z).values()) == pair), None)
+    return next((z for z in _likely(market) if set(seasons(z).values()) == pair), None)
 
 
 def localize(wall: pd.Series, zone: Zone, summer: bool | np.ndarray = True) -> pd.Series:
@@ -97,7 +101,7 @@ def evident_zone(stamps: pd.DataFrame, likeliest: Zone | None) -> Zone | None:
     """A zone that keeps the file's own clock, if its offsets or its repeated autumn hour give one away."""
     stated = stamps.dropna(subset="offset")
     if len(utc := pd.DatetimeIndex(_stated_instants(stated))):
-        for zone in filter(None, (likeliest, *_COMMON)):
+        for zone in _likely(likeliest):
             if (utc.tz_convert(zone).tz_localize(None) == stated["wall"].array).all():
                 return zone
         if stated["offset"].nunique() == 1:

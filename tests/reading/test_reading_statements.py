@@ -25,6 +25,7 @@ def one_value(write, header, kind, cell="30", **arguments):
         ("|Load (0.1 GW)", 3),
         ("|実績(万kW)", 0.3),
         ("Unit: 10 MW\n|Load", 0.3),
+        ("|load_10mw", 0.3),
         ("|Load (MWe)", 0.03),
         ("|DK1 MW", 0.03),
         ("|LOADMW", 0.03),
@@ -54,11 +55,12 @@ def test_a_japanese_code_page(write):
         "|Load (tens of MW)",
         "In thousands\n|Load (MW)",
         "|Load (thousands)",
+        "|Load\n;1000 MW",
     ],
 )
 def test_another_sign_of_a_multiplier_cannot_be_dropped(write, header):
     for unit in (None, "MW"):
-        with pytest.raises(InputError, match="unit='1000 MW'"):
+        with pytest.raises(InputError, match="unit='N MW'"):
             one_value(write, header, "demand", unit=unit)
     assert one_value(write, header, "demand", unit="1000 MW") == pytest.approx(30)
 
@@ -116,6 +118,19 @@ def test_an_unknown_currency_is_not_called_euros(write):
     for unit in (None, "EUR/MWh"):
         with pytest.raises(InputError, match="SOM"):
             one_value(write, "|Price (som/MWh)", "price", unit=unit)
+
+
+def test_cents_of_no_stated_currency(write):
+    with pytest.raises(InputError, match="unit='ct/kWh'"):
+        one_value(write, "|Price (c/kWh)", "price")
+    with pytest.warns(UserWarning, match="overrides"):
+        one_value(write, "|Price (c/kWh)", "price", unit="EUR/MWh")
+    assert one_value(write, "|Price (US cents/kWh)", "price", exchange_rate=0.5) == pytest.approx(150)
+
+
+def test_numbered_areas_are_no_hours_once_one_is_named(write):
+    header = "|" + ";".join(map(str, range(1, 25)))
+    assert one_value(write, header, "demand", header[1:], column="7", unit="GW") == 7
 
 
 def test_every_column_of_numbers_is_offered(write):

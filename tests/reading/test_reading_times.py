@@ -63,6 +63,7 @@ HOURLY = [
         "Data Date,Hour Number,Local Time at End of Hour,UTC Time at End of Hour",
         lambda t: f"{t.date()},{count(t)},{t + HOUR:%F %H:%M},{(t + HOUR).tz_convert(None)}",
     ),
+    ("Jour,Heure de fin", lambda t: f"{t.date()},{t.hour + 1}"),
     ("datetime_beginning_utc,datetime_beginning_ept", lambda t: f"{t.tz_convert(None)},{t:%F %H:%M}"),
 ]
 
@@ -234,6 +235,7 @@ def test_marks_order_a_shuffled_autumn_hour(write):
         ("Time,Time zone,MW|{},local,1", 8),
         ("Time (UTC),Time zone,MW|{},Europe/Paris,1", 0),
         ("Time,MW|{} AEST,1", 10),
+        ("Peak hours in the WEST zone|Time,Load EST (MW)|{},1", 8),
         ("Hourly load (UTC)|Time,MW|{},1", 0),
         ("Created 2023-08-01 10:00 UTC|Time,MW|{},1", 8),
         ("Time,Load (MW) UTC+2|{},1", 2),
