@@ -75,7 +75,7 @@ def links(article):
 
 def test_computed_prose_and_code_are_linked(articles):
     assert links(articles["02_second"].select_one(".cell")) == {
-        "solve": "../docs/api.html#crmlib.solve",
+        "crmlib.solve": "../docs/api.html#crmlib.solve",
         "(1.1)": "01_first.html#equation-1-1",
         "Algorithm 1.1": "01_first.html#algorithm-1-1",
         "Joskow (2008)": "../docs/bibliography.html#joskow-2008",

@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import islice
 
 from bs4 import BeautifulSoup, NavigableString, Tag
 from docutils import nodes
@@ -16,6 +15,10 @@ BIBLIOGRAPHY = "docs/bibliography"
 WRITTEN_ANCHOR = re.compile(r'<a id="([\w-]+)">')
 UNLINKED_TAGS = {"a", "code", "pre", "script", "style", "summary", "dt", "h1", "h2", "h3", "h4", "svg"}
 UNLINKED_CLASSES = {"math", "admonition-title", "caption-number", "crm-explorer"}
+HIGHLIGHTED_NAME = re.compile(
+    r'<span class="n">crmlib</span>(<span class="o">\.</span><span class="n">\w+</span>)+'
+)
+WORTH_READING = re.compile(r"[\d±]")  # every mention and dated citation holds a digit
 CO_AUTHORS = r"(?:(?:,\s+|\s+and\s+)[A-Z]\w+(?:\s[A-Z]\w+)?)*(?:\s+et\s+al\.|\s+and\s+others)?"
 
 
@@ -41,16 +44,14 @@ class Linker:
 
     def link(self, body: BeautifulSoup) -> list[str]:
         """Link everything, and list the faults."""
-        for link in body.select("a.reference.internal"):
+        for link in body.find_all("a", class_="internal"):
             self._sharpen(link)
         for text in body.find_all(string=True):
-            if type(text) is NavigableString and text.strip() and _may_link(text):
+            if type(text) is NavigableString and WORTH_READING.search(text) and _may_link(text):
                 self._link_prose(text)
-        for code in body.select("code.literal"):
+        for code in body.find_all("code"):
             if _may_link(code) and (address := self._library_address(words(code))):
                 code.wrap(element("a", class_="library", href=address))
-        for name in body.select("pre span.o + span.n"):
-            self._link_code(name)
         return self.faults
 
     def _address(self, page: str, anchor: str) -> str:
@@ -123,12 +124,14 @@ class Linker:
             guesses += [f"{owner.capitalize()}.{member}", owner]
         return next((self.library[guess] for guess in guesses if guess in self.library), None)
 
-    def _link_code(self, name: Tag) -> None:
-        """In a cell, link `solve_producer` in `crmlib.solve_producer`."""
-        chain = [name, *islice(name.previous_siblings, 4)]
-        path = re.search(r"\bcrmlib(\.\w+)+$", "".join(token.get_text() for token in reversed(chain)))
-        if path and (address := self.library.get(path[0])) and "#module-" not in address:
-            name.wrap(element("a", class_="library", href=address))
+    def link_code(self, html: str) -> str:
+        """In highlighted code, link each name such as `crmlib.solve_producer`."""
+
+        def linked(found: re.Match[str]) -> str:
+            address = self._library_address(re.sub("<.*?>", "", found[0]))
+            return f'<a class="library" href="{address}">{found[0]}</a>' if address else found[0]
+
+        return HIGHLIGHTED_NAME.sub(linked, html)
 
 
 def _may_link(item: Tag | NavigableString) -> bool:

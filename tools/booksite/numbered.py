@@ -19,7 +19,7 @@ Label = tuple[str, str]  # a kind and a number
 def label(body: BeautifulSoup, chapter: int | None) -> list[str]:
     """Anchor each numbered thing on a page, and list the faults."""
     labels = _equations(body) + _titles(body)
-    faults = [fault for question in body.select(".admonition.question") for fault in _quiz(question)]
+    faults = [fault for question in body.find_all("div", class_="question") for fault in _quiz(question)]
     if chapter is None:
         return faults
     captions, uncaptioned = _captions(body)
@@ -39,7 +39,7 @@ def label(body: BeautifulSoup, chapter: int | None) -> list[str]:
 def _equations(body: BeautifulSoup) -> list[Label]:
     """A lone number is set beside the box that scrolls, so that no width of screen can hide it."""
     labels = []
-    for maths in body.select("div.math"):
+    for maths in body.find_all("div", class_="math"):
         numbers = TAG.findall(maths.get_text())
         labels += [("Equation", number) for number in numbers]
         box = maths.wrap(element("div", class_="wide equation"))

@@ -1,9 +1,9 @@
 """Finishes the body of each page as Sphinx writes it."""
 
+import re
 from typing import Any
 
 from bs4 import BeautifulSoup
-from bs4.formatter import HTMLFormatter
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util.logging import getLogger
@@ -13,14 +13,9 @@ from booksite.markup import element
 from booksite.mentions import chapter_number
 
 LOGGER = getLogger(__name__)
-
-
-class CompactQuotes(HTMLFormatter):
-    """Leaves an explorer's JSON in single quotes, where escaping its double ones would swell the page."""
-
-    @classmethod
-    def quoted_attribute_value(cls, value: str) -> str:
-        return "'" + value.replace("'", "&#39;") + "'" if '"' in value else f'"{value}"'
+# Highlighted code, scripts and pictures are most of a page, and would be most of the time spent parsing it.
+BULK = re.compile(r"""(?s)<pre>.*?</pre>|<script.*?</script>|data-content='[^']*'|src="data:[^"]*["]""")
+STAND_IN = re.compile('\ue000([0-9]+)\ue000(?:="")?')  # in a tag, it becomes an empty attribute
 
 
 def connect(app: Sphinx) -> None:
@@ -42,7 +37,14 @@ def finish_page(app: Sphinx, page: str, template: str, context: dict[str, Any], 
     """Number, caption and link a page. Each fault is a warning, and so fails the build."""
     if doctree is None:
         return
-    body = BeautifulSoup(context["body"], "html.parser")
+    bulk: list[str] = []
+    linker = links.Linker(app, page)
+
+    def set_aside(found: re.Match[str]) -> str:
+        bulk.append(linker.link_code(found[0]) if found[0].startswith("<pre>") else found[0])
+        return f"\ue000{len(bulk) - 1}\ue000"
+
+    body = BeautifulSoup(BULK.sub(set_aside, context["body"]), "html.parser")
     if page == terms.INDEX:
         terms.fill_index(app, body)
     if page == app.config.root_doc and context["extras"]:  # a phone keeps the menu's links out of sight
@@ -51,7 +53,7 @@ def finish_page(app: Sphinx, page: str, template: str, context: dict[str, Any], 
     for summary in body.select("summary[aria-label]"):
         del summary["aria-label"]  # it would hide the visible words from a screen reader
     tables.make_readable(body)
-    faults = numbered.label(body, chapter_number(page)) + links.Linker(app, page).link(body)
+    faults = numbered.label(body, chapter_number(page)) + linker.link(body)
     for fault in faults:
         LOGGER.warning("%s", fault, location=page)
-    context["body"] = body.decode(formatter=CompactQuotes(entity_substitution=HTMLFormatter.substitute_xml))
+    context["body"] = STAND_IN.sub(lambda found: bulk[int(found[1])], body.decode())
