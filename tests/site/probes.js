@@ -1,7 +1,7 @@
 // Questions that the tests ask of a page. Each gives a list of faults, which should be empty.
 (question) => {
   const article = document.querySelector("article.bd-article");
-  const excerpt = (node) => node.textContent.trim().slice(0, 80);
+  const excerpt = (node) => (node.textContent.trim() || node.outerHTML).replace(/\s+/g, " ").slice(0, 120);
 
   function visibleTexts() {
     const [walker, texts] = [document.createTreeWalker(article, NodeFilter.SHOW_TEXT), []];
@@ -101,8 +101,8 @@
 
   function lostOnPaper() {
     const folded = [...article.querySelectorAll("details > :not(summary, script, style)")].filter((part) => !part.checkVisibility());
-    const cropped = all(".crm-panels svg:not([viewBox])").filter((svg) => svg.width.baseVal.value > edges(svg).width + 1);
-    const spilt = all("table, mjx-math, img, .crm-panels svg").filter(beyondThePage);
+    const cropped = all(".crm-plot:not([viewBox])").filter((svg) => svg.width.baseVal.value > edges(svg).width + 1);
+    const spilt = all("table, mjx-math, img, .crm-plot").filter(beyondThePage);
     return [...folded, ...cropped, ...spilt, ...all("pre").filter(overflows)].map(excerpt);
   }
 

@@ -1,9 +1,12 @@
 """Every page in Chromium, served under a sub-path, with no kernel and no network."""
 
 from importlib.resources import files
+from urllib.parse import urlsplit
 
 import pytest
 from site_support import LAPTOP, PAGES, PAPER, PHONE, PROBES
+
+from in_browser import SUB_PATH
 
 AXE = files("axe_playwright_python").joinpath("axe.min.js").read_text(encoding="utf-8")
 # Contrast has a probe of its own, which is far quicker.
@@ -46,7 +49,7 @@ def seen(visit):
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_page_is_sound(seen, name, subtests):
+def test_page_is_sound(site, seen, name, subtests):
     """One visit, in the dark theme: on a laptop, then on a phone, then on paper."""
 
     def ask(place, *questions):
@@ -65,7 +68,8 @@ def test_page_is_sound(seen, name, subtests):
     ask("on a laptop", "rawMaths", "unreadableInTheDark", "glaringFigures", *AT_ANY_WIDTH)
     ask("on a laptop", "overflowingBoxes")
     with subtests.test("it weighs under 10 MB, with its scripts and fonts"):
-        assert sum(int(response.headers["content-length"]) for response in seen.responses) < 10_000_000
+        paths = {urlsplit(response.url).path.removeprefix(SUB_PATH) for response in seen.responses}
+        assert sum((site / path).stat().st_size for path in paths) < 10_000_000
     with subtests.test("each control changes its picture, by keyboard"):
         assert dead_controls(page) == []
     page.set_viewport_size(PHONE)
@@ -78,6 +82,7 @@ def test_page_is_sound(seen, name, subtests):
         page.emulate_media(media="screen")
         page.set_viewport_size(LAPTOP)
         page.evaluate(AXE)
+        page.evaluate(SETTLE)
         assert page.evaluate(AUDIT) == []
     assert seen.outside == []
     assert [response.url for response in seen.responses if response.status >= 400] == []
