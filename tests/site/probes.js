@@ -100,10 +100,10 @@
   }
 
   function lostOnPaper() {
-    const folded = [...article.querySelectorAll("details > :not(summary, script, style)")].filter((part) => !part.checkVisibility());
-    const cropped = all(".crm-plot:not([viewBox])").filter((svg) => svg.width.baseVal.value > edges(svg).width + 1);
+    const blank = (part) => !part.checkVisibility() || getComputedStyle(part).animationName !== "none";
+    const folded = [...article.querySelectorAll("details > :not(summary, script, style)")].filter(blank);
     const spilt = all("table, mjx-math, img, .crm-plot").filter(beyondThePage);
-    return [...folded, ...cropped, ...spilt, ...all("pre").filter(overflows)].map(excerpt);
+    return [...folded, ...spilt, ...all("pre").filter(overflows)].map(excerpt);
   }
 
   const questions = { rawMaths, unreadableInTheDark, sidewaysScroll, overflowingBoxes, lostEquationNumbers, wrappedCode,

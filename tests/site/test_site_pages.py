@@ -139,10 +139,18 @@ def test_the_probes_notice_a_fault(scratch, question, fault):
     assert scratch.evaluate(PROBES, question)
 
 
-def test_printing_opens_the_folds_on_white_and_then_restores_the_page(scratch):
-    scratch.locator("article.bd-article").evaluate("a => (a.innerHTML = '<details></details>')")
-    state = "[document.querySelector('article details').open, document.documentElement.dataset.theme]"
-    scratch.evaluate(f"addEventListener('beforeprint', () => (window.printed = {state}))")
-    scratch.pdf()
-    assert scratch.evaluate("printed") == [True, "light"]
-    assert scratch.evaluate(state) == [False, "dark"]
+def test_printing_opens_the_folds_on_white_and_then_restores_the_page(seen):
+    page = seen.open("chapters/intro")
+    page.locator("article.bd-article").evaluate(
+        "article => article.append(document.createElement('details'))"
+    )
+    state = """({
+        open: document.querySelector("article details").open,
+        theme: document.documentElement.dataset.theme,
+        shrinks: document.querySelector(".crm-plot").hasAttribute("viewBox"),
+    })"""
+    page.evaluate(f"addEventListener('beforeprint', () => (window.printed = {state}))")
+    page.pdf()
+    assert page.evaluate("printed") == {"open": True, "theme": "light", "shrinks": True}
+    after = page.evaluate(state)
+    assert (after["open"], after["theme"]) == (False, "dark")

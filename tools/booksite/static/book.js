@@ -32,5 +32,9 @@ addEventListener("beforeprint", () => {
     dataset.theme = on ? "light" : theme;
   };
   printing(true);
+  // An explorer was drawn for the screen's width, and gets no chance to redraw, so it must be able to shrink.
+  for (const plot of document.querySelectorAll(".crm-panels > div > svg")) {
+    plot.setAttribute("viewBox", `0 0 ${plot.width.baseVal.value} ${plot.height.baseVal.value}`);
+  }
   addEventListener("afterprint", () => printing(false), { once: true });
 });
