@@ -4,13 +4,14 @@ import os
 
 import pytest
 
+pytest_plugins = ["nbval_reuse", "pytester"]
+
 os.environ["CRMLIB_BUILD"] = "1"  # the chapters' claims are strict, as in the build
 
 # The workers take whole files in turn, and finish together only if the long ones come first.
 LONGEST_FIRST = (
     "tests/site/test_site_kernel",
     "tests/site/",
-    "chapters/1",
     "tests/core/test_solver",
     "tests/coursework/",
     "tests/package/",

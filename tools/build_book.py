@@ -3,6 +3,7 @@
 import argparse
 import json
 import shutil
+import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -11,7 +12,7 @@ from pathlib import Path
 import nbformat
 
 from booksite.lite import LiteError, build_lite, fetch_wheels
-from freshness import STAMP, environment, fingerprint, holds, read_record
+from freshness import COURSEWORK, STAMP, environment, fingerprint, holds, read_record
 from saved_runs import SavedRuns
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -83,6 +84,19 @@ def write_pages(root: Path) -> None:
     (root / PAGES_RECORD).write_text(json.dumps(record), encoding="utf-8")
 
 
+def update_assignments(root: Path) -> None:
+    """Zip the students' versions for download, in a process of its own since nbgrader changes folder."""
+    target, stamp = root / "_build" / "downloads" / "assignments.zip", root / "_build" / "assignments.sha256"
+    inputs = fingerprint(root, COURSEWORK) + environment(root)
+    if holds(stamp, inputs) and target.is_file():
+        return
+    stamp.unlink(missing_ok=True)
+    code = "import pathlib, sys, release; release.write_student_archive(pathlib.Path(sys.argv[1]))"
+    if subprocess.run([sys.executable, "-c", code, target], cwd=root / "coursework").returncode:
+        raise BuildError("The assignments have the faults listed above.")
+    stamp.write_text(inputs, encoding="utf-8")
+
+
 def update_pdfs(root: Path, sources: str, wanted: bool) -> None:
     """Make the PDFs if they are wanted. Any that are out of date go, so that the site never offers those."""
     folder, stamp = root / "_build" / "downloads", root / "_build" / "pdf.sha256"
@@ -115,9 +129,10 @@ def build(root: Path, *, pdf: bool = False) -> None:
     (root / STAMP).unlink(missing_ok=True)
     sources = fingerprint(root)
     with ThreadPoolExecutor() as beside:
-        wheels = beside.submit(fetch_wheels, root)
+        errands = [beside.submit(errand, root) for errand in (fetch_wheels, update_assignments)]
         run_chapters(root)
-        wheels.result()
+        for errand in errands:
+            errand.result()
         update_pdfs(root, sources, pdf)
         print("Writing the pages", flush=True)
         lite = beside.submit(build_lite, root, root / "_build" / "html" / "lite")

@@ -10,7 +10,8 @@ from importlib.metadata import distributions
 from pathlib import Path
 from typing import Any
 
-SOURCES = ("crmlib", "chapters", "coursework/source", "data", "docs", "tools", "_config.yml", "_toc.yml")
+COURSEWORK = ("coursework/source", "coursework/release.py", "coursework/nbgrader_config.py")
+SOURCES = ("crmlib", "chapters", "data", "docs", "tools", "_config.yml", "_toc.yml", *COURSEWORK)
 ENVIRONMENT = ("pyproject.toml", "tools/constraints.txt")
 STAMP = Path("_build", "sources.sha256")
 EXECUTED = Path("_build", "executed")

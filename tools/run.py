@@ -68,7 +68,7 @@ def test(options: list[str]) -> None:
         book([])
     # `loadscope` keeps a notebook's cells in one process, and conftest.py puts the longest files first.
     workers = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadscope", "--no-loadscope-reorder"]
-    call(PYTHON, "-m", "pytest", *(options or [*workers, "--durations=10"]))
+    call(PYTHON, "-m", "pytest", *(options or [*workers, "--reuse-runs", "--durations=10"]))
 
 
 def lint() -> None:

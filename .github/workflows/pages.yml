@@ -23,7 +23,7 @@ jobs:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: tools/constraints.txt
-      - run: python tools/run.py book
+      - run: python tools/run.py pdf  # the site, with the PDF and the slides
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html

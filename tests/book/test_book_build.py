@@ -19,11 +19,11 @@ FIGURE = "display({'image/png': 'AAAA'}, raw=True)"
 
 
 @pytest.fixture(scope="module", autouse=True)
-def without_jupyterlite():
-    """The site's own tests open the real one."""
+def pages_alone():
+    """The site's own tests open the real JupyterLite and the downloads."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(build_book, "fetch_wheels", lambda *_: None)
-        patch.setattr(build_book, "build_lite", lambda *_: None)
+        for step in ("fetch_wheels", "build_lite", "update_assignments"):
+            patch.setattr(build_book, step, lambda *_: None)
         yield
 
 
