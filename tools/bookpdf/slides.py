@@ -8,7 +8,6 @@ from pathlib import Path
 from bookpdf.book import cover, executed_cells
 from bookpdf.pieces import Piece, pieces, within
 from bookpdf.typesetting import Page, write_pdf
-from booksite.conventions import HEADING
 
 PLAN = Path(__file__).with_name("slides.toml")
 DISPLAY = re.compile(r"\$\$.*?\$\$", re.DOTALL)
@@ -38,17 +37,13 @@ def write_slides(root: Path, scratch: Path, target: Path, plan: Path = PLAN) -> 
 
 def pick(chapter: list[Piece], wanted: str) -> Piece:
     """A numbered thing, an equation such as "(2.5)", or the prose of the section with that heading."""
-    for place, piece in enumerate(chapter):
+    for piece in chapter:
         if piece.name == wanted:
             return piece
-        for display in DISPLAY.findall(piece.text):
-            if rf"\tag{{{wanted.strip('()')}}}" in display:
-                return Piece("Text", display)
-        heading, _, rest = piece.text.partition("\n")
-        if heading.lstrip("# ") == wanted and HEADING.match(heading):
-            for later in chapter[place + 1 :]:
-                if HEADING.match(later.text):
-                    break
-                rest += f"\n\n{later.text}" if later.kind == "Text" else ""
-            return Piece("Text", rest)
+    prose = "\n\n".join(piece.text for piece in chapter if piece.kind == "Text")
+    for display in DISPLAY.findall(prose):
+        if rf"\tag{{{wanted.strip('()')}}}" in display:
+            return Piece("Text", display)
+    if section := re.search(rf"^#+ {re.escape(wanted)}$(.*?)(?=^#+ |\Z)", prose, re.DOTALL | re.MULTILINE):
+        return Piece("Text", section[1])
     raise LookupError(wanted)

@@ -13,6 +13,7 @@ from urllib.parse import urlsplit
 import pypandoc
 import typst
 
+from bookpdf.formulas import for_typst
 from booksite.mentions import LABEL, anchor, chapter_number, mentions
 
 Node = dict[str, Any]  # of pandoc's tree: a type "t" and its contents "c"
@@ -70,7 +71,9 @@ class Page:
                 tag = TAG.search(formula)
                 opening = _raw(f"#equation({json.dumps(tag[1]) if tag else 'none'})[")
                 closing = _raw(f"]<{anchor('equation', tag[1])}> " if tag else "];")
-                return [opening, {"t": "Math", "c": [style, TAG.sub("", formula)]}, closing]
+                return [opening, {"t": "Math", "c": [style, for_typst(TAG.sub("", formula))]}, closing]
+            case "Math", [style, formula]:
+                return [{"t": "Math", "c": [style, for_typst(formula)]}]
             case "Header", [level, [slug, *_], words]:
                 named = LABEL.match(_plain(words))
                 label = anchor(*named.groups()) if named else self._label(self.name, slug * (level > 1))
