@@ -96,6 +96,7 @@
   show raw.where(block: true): code => block(
     width: 100%,
     inset: 6pt,
+    breakable: code.lines.len() > 10,
     fill: if code.lang != "output" { luma(245) },
     stroke: if code.lang == "output" { (left: 1pt + luma(200)) },
     {

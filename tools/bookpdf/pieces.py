@@ -140,5 +140,5 @@ def _setting(page: str) -> str:
     controls = content["controls"]
     sizes = [len(control["texts"]) for control in controls]
     frame = sum(control["start"] * math.prod(sizes[place + 1 :]) for place, control in enumerate(controls))
-    settings = "; ".join(f"{control['label']}: {control['texts'][control['start']]}" for control in controls)
+    settings = "; ".join(f"{control['label']} = {control['texts'][control['start']]}" for control in controls)
     return f"{settings}. {content['frames'][frame]['caption']}".strip().replace(" ± ", "\xa0±\xa0")
