@@ -34,22 +34,14 @@ def deseasonalise(values: pd.Series, window: Window) -> pd.Series:
 def _stl_season(values: Array, period: int, window: Window) -> Array:
     from statsmodels.tsa.seasonal import STL
 
-    if window != "periodic":
-        return STL(values, period=period, seasonal=window).fit().seasonal
-    # R's s.window="periodic": a flat smoother far wider than the data, then the mean over cycles.
-    # statsmodels refuses R's low-pass window, the period itself. A periodic pattern hardly feels the change.
-    width = 10 * len(values) + 1
+    width = 10 * len(values) + 1 if window == "periodic" else window
     trend = math.ceil(1.5 * period / (1 - 1.5 / width)) | 1
-    stl = STL(
-        values,
-        period,
-        seasonal=width,
-        seasonal_deg=0,
-        seasonal_jump=len(values),
-        trend=trend,
-        trend_jump=math.ceil(trend / 10),
-        low_pass_jump=math.ceil(period / 10),
-    )
+    # R's settings. statsmodels refuses its low-pass window, the period itself, and takes the next odd number.
+    as_in_r = {"trend": trend, "trend_jump": math.ceil(trend / 10), "low_pass_jump": math.ceil(period / 10)}
+    if window != "periodic":
+        return STL(values, period, seasonal=width, **as_in_r).fit().seasonal
+    # R's s.window="periodic": a flat smoother far wider than the data, then the mean over cycles.
+    stl = STL(values, period, seasonal=width, seasonal_deg=0, seasonal_jump=len(values), **as_in_r)
     season = pd.Series(stl.fit(inner_iter=2).seasonal)
     return season.groupby(np.arange(len(values)) % period).transform("mean").to_numpy()
 
