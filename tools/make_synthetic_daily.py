@@ -14,7 +14,7 @@ from scipy import signal
 from crmlib import Parameters
 from crmlib.calibration.simulating import simulate_days
 from crmlib.files import write_atomically
-from crmlib.variants import exponential_price
+from crmlib.model.variants import exponential_price
 
 TARGET = Path(__file__).resolve().parent.parent / "data" / "synthetic_daily.csv"
 SEED = 2009
