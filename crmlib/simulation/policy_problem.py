@@ -15,7 +15,7 @@ from crmlib.model.flows import Flows, unpriced
 from crmlib.model.formulas import HOURS_PER_YEAR
 from crmlib.simulation.policy import Policy
 from crmlib.solving.contract import Contract
-from crmlib.solving.problem import JUMPY, MONEY, SMOOTH, Problem, Unknown
+from crmlib.solving.problem import FOR_MONEY, FOR_SHORTAGE, JUMPY, MONEY, SMOOTH, Problem, Unknown
 from crmlib.solving.solution import Solution
 
 PRODUCER, CONSUMER, NEITHER = 1, -1, 0  # the sign with which a party receives the contract's payment
@@ -51,7 +51,12 @@ class PolicyProblem(Problem):
 
     @property
     def unknowns(self) -> tuple[Unknown, ...]:
-        return tuple(Unknown(m.name, partial(self._payoff, m), m.unit, m.samples) for m in self.measures)
+        return tuple(
+            Unknown(
+                m.name, partial(self._payoff, m), m.unit, m.samples, FOR_MONEY if m.party else FOR_SHORTAGE
+            )
+            for m in self.measures
+        )
 
     @property
     def aversion(self) -> float:

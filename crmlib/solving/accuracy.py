@@ -9,22 +9,8 @@ from crmlib import pde
 from crmlib.base.errors import SolverError
 from crmlib.solving.edges import blame_edge, widen_all
 from crmlib.solving.grid import Grid, choose_mesh
-from crmlib.solving.problem import MONEY, Problem, Unknown
+from crmlib.solving.problem import Problem, Tolerance, Unknown
 
-
-@dataclass(frozen=True)
-class Tolerance:
-    """A change that matters: more than a share of the problem's scale plus a share of the value."""
-
-    of_scale: float
-    of_value: float
-
-
-# The consumer's value is mostly a constant, so money is judged by a very small share of it.
-# Nested meshes that differ by the first tolerance call for a finer one. An answer that moves by the second
-# when the domain grows depends on the domain.
-MONEY_TOLERANCES = (Tolerance(7e-3, 5e-5), Tolerance(5e-4, 5e-7))
-SHORTAGE_TOLERANCES = (Tolerance(7e-3, 7e-2), Tolerance(5e-4, 5e-3))
 # Meshes that differ by this much are too far apart to extrapolate from.
 UNRESOLVED = Tolerance(0.2, 0.2)
 
@@ -69,7 +55,7 @@ def solve_afresh(
         return problem.march(widen_all(nested(level)[0].mesh)) if grid.check_edges else nested(level)
 
     def answer(number: int, unknown: Unknown) -> Answer:
-        refinement, edges = MONEY_TOLERANCES if unknown.unit == MONEY else SHORTAGE_TOLERANCES
+        refinement, edges = unknown.tolerances
 
         def gap(one: list[pde.Field], other: list[pde.Field], tolerance: Tolerance) -> float:
             """How many tolerances apart two solves are at the start."""

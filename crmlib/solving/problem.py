@@ -19,6 +19,23 @@ SHORTAGE_SCALE = 10.0  # hours, or GWh, a year
 SMOOTH, JUMPY = 8, 48  # points per cell of demand over which a payoff is averaged
 
 
+class Tolerance(NamedTuple):
+    """A change that matters: more than a share of the problem's scale plus a share of the value."""
+
+    of_scale: float
+    of_value: float
+
+
+class Tolerances(NamedTuple):
+    refinement: Tolerance  # nested meshes that differ by this call for a finer one
+    edges: Tolerance  # an answer that moves by this when the domain grows depends on the domain
+
+
+# The consumer's value is mostly a constant, so money is judged by a very small share of it.
+FOR_MONEY = Tolerances(Tolerance(7e-3, 5e-5), Tolerance(5e-4, 5e-7))
+FOR_SHORTAGE = Tolerances(Tolerance(7e-3, 7e-2), Tolerance(5e-4, 5e-3))
+
+
 class Unknown(NamedTuple):
     """One value. `payoff` takes capacity as a column, demand as a row, and the GW that a point stands for."""
 
@@ -26,6 +43,7 @@ class Unknown(NamedTuple):
     payoff: Callable[[Array, Array, Array], Array]
     unit: str = MONEY
     samples: int = SMOOTH
+    tolerances: Tolerances = FOR_MONEY
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,12 @@ from crmlib.model.parameters import Parameters
 from crmlib.model.variants import Variant
 from crmlib.solving.accuracy import Answer
 from crmlib.solving.grid import Grid, make_grid
-from crmlib.solving.problem import JUMPY, Problem, Unknown, steady
+from crmlib.solving.problem import FOR_MONEY, JUMPY, Problem, Tolerance, Tolerances, Unknown, steady
 from crmlib.solving.solution import Solution
+
+# These keep an equilibrium's value within about 0.3%, and its build rate within 1%.
+FOR_VALUE = Tolerances(Tolerance(7e-3, 2e-2), FOR_MONEY.edges)
+FOR_WORTH = Tolerances(Tolerance(2e-2, 7e-2), Tolerance(5e-4, 5e-3))
 
 
 class Monopoly(Problem):
@@ -48,8 +52,11 @@ class Competition(Monopoly):
 
     @property
     def unknowns(self) -> tuple[Unknown, ...]:
-        worth = Unknown(self._named("the firms' value of capacity"), self._marginal_profit, samples=JUMPY)
-        return Unknown(self._named("the firms' value"), self._profit), worth
+        value, worth = self._named("the firms' value"), self._named("the firms' value of capacity")
+        return (
+            Unknown(value, self._profit, tolerances=FOR_VALUE),
+            Unknown(worth, self._marginal_profit, samples=JUMPY, tolerances=FOR_WORTH),
+        )
 
     def hamiltonian(self, capacity: Array, log_demand: Array) -> Callable[[float], pde.Hamiltonian]:
         model = self.model
