@@ -15,7 +15,7 @@ def test_the_example_prints_two_readable_tables(capsys):
     assert re.search(r"Capacity payment \(€/MWh\) +0 +[\d.]+ ± [\d.]+ +0", printed)
     assert re.search(r"Penalty +Optimal contract +First best", printed)
     assert re.search(r"bill \(€/MWh\)( +[\d.]+ ± [\d.]+){3}", printed)
-    assert not re.search(r"\de[+-]\d|\.\.\.|…|nan", printed)
+    assert not re.search(r"\de[+-]\d|\.\.\.|…|\bnan\b", printed)
     assert max(map(len, printed.splitlines())) <= 100
 
 
