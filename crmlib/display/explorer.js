@@ -51,6 +51,13 @@ function makeControl(control, redraw) {
   return { input, row };
 }
 
+// JupyterLite would take the arrow keys from a widget, unless the very element in focus forbids it.
+function keepKeys(widgets) {
+  if (!widgets || widgets.dataset.lmSuppressShortcuts) return;
+  widgets.dataset.lmSuppressShortcuts = true;
+  widgets.addEventListener("focusin", (event) => (event.target.dataset.lmSuppressShortcuts = true));
+}
+
 function mount(root) {
   const content = JSON.parse(root.dataset.content);
   const bytes = (number) => Uint8Array.from(atob(content.arrays[number]), (letter) => letter.charCodeAt(0));
@@ -74,6 +81,7 @@ function mount(root) {
   const bar = element("div", { class: "crm-controls" }, ...controls.map(({ row }) => row));
   root.replaceChildren(bar, panels, caption);
   root.removeAttribute("data-content");
+  keepKeys(root.closest(".crm-live, .crm-dashboard"));
   const fit = () => {
     const available = Math.max(panels.clientWidth, 200); // a folded explorer has no width yet
     if (available === width) return;
