@@ -75,7 +75,7 @@ function mount(root) {
     panels.style.gridTemplateColumns = `repeat(${columns}, 1fr)`;
     panels.replaceChildren(...frame.panels.map((panel) => drawPanel(panel, bytes, each, tall)));
     caption.ariaLive = playing ? "off" : "polite";
-    caption.textContent = frame.caption;
+    caption.textContent = frame.caption.replaceAll(" ± ", "\u00a0±\u00a0");
   }
 
   const bar = element("div", { class: "crm-controls" }, ...controls.map(({ row }) => row));

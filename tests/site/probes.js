@@ -69,7 +69,7 @@
         range.setStart(text, index);
         range.setEnd(text, index + 5);
         const lines = new Set([...range.getClientRects()].map(({ top }) => Math.round(top)));
-        return lines.size > 1 && !text.parentElement.closest(".crm-explorer") ? [excerpt(text)] : [];
+        return lines.size > 1 ? [excerpt(text)] : [];
       }),
     );
   }
