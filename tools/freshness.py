@@ -36,9 +36,10 @@ def environment(root: Path) -> str:
     """
     pins = root / ENVIRONMENT[1]
     pinned = pins.read_text(encoding="utf-8").split() if pins.is_file() else []
+    folders = [folder for folder in sys.path if "_vendor" not in folder]  # importing setuptools adds its own
     installed = {
         f"{re.sub(r'[-_.]+', '-', fields['Name'] or '').lower()}=={fields['Version']}"
-        for fields in (package.metadata for package in distributions())
+        for fields in (package.metadata for package in distributions(path=folders))
     }
     python = [sys.version, sys.platform, platform.machine()]
     return " ".join([*python, fingerprint(root, ENVIRONMENT), *sorted(installed.difference(pinned))])

@@ -16,6 +16,10 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     parser.addoption("--reuse-runs", action="store_true", help="do not run a chapter that the build has run")
 
 
+def pytest_report_header(config: pytest.Config) -> list[str]:
+    return ["chapters: compared with the build's runs, where those hold"] * config.getoption("reuse_runs")
+
+
 def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
     if not config.getoption("reuse_runs"):
         return
