@@ -24,6 +24,7 @@ PAGES = {
     "docs/api": "# API\n\n```{py:function} crmlib.solve()\n```",
     "docs/bibliography": '# Sources\n\n<a id="joskow-2008"></a>Joskow, P. L. (2008)\n: A paper.',
     "docs/guide": "# Guide\n\nTable 1.1, Exercise 1.1, chapter 2 and [him](bibliography.md#joskow-2008).",
+    "docs/notation": "# Glossary\n\nStep back (SB)\n: A move.",
     "docs/subject-index": "# Index",
 }
 
@@ -97,6 +98,7 @@ def test_the_index_holds_terms_and_named_statements(articles):
     assert entries == {
         "Merit order, chapter 1": "../chapters/01_first.html#term-merit-order",
         "Solving, Algorithm 1.1": "../chapters/01_first.html#algorithm-1-1",
+        "Step back (SB), chapter 1, glossary": "../chapters/01_first.html#first",
     }
 
 

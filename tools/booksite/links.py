@@ -106,8 +106,9 @@ class Linker:
         meanings = defaultdict(set)
         for name, entry in self.app.env.domaindata["py"]["objects"].items():
             parts = name.split(".")
-            # A member goes with its class, since a bare `payment` or `value` may be anything.
-            last = len(parts) - 1 - (entry.objtype in ("method", "attribute", "property", "module"))
+            # A member of one word goes with its class, since a bare `payment` or `value` may be anything.
+            common = entry.objtype in ("method", "attribute", "property", "module") and "_" not in parts[-1]
+            last = len(parts) - 1 - common
             endings = [".".join(parts[first:]) for first in range(last + 1)]
             for ending in {name, *endings}:
                 meanings[ending].add((entry.docname, entry.node_id))
@@ -121,7 +122,7 @@ class Linker:
         owner, _, member = name.rpartition(".")
         guesses = [name, name.removeprefix("crmlib.")]
         if owner:
-            guesses += [f"{owner.capitalize()}.{member}", owner]
+            guesses += [f"{owner.capitalize()}.{member}", *([member] if "_" in member else []), owner]
         return next((self.library[guess] for guess in guesses if guess in self.library), None)
 
     def link_code(self, html: str) -> str:
