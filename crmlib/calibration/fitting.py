@@ -89,7 +89,7 @@ def calibrate(
             data[name], found = on_calendar(name, series)
             remarks += found
     # A holiday is no evidence on shocks, but its demand was real: it counts for the peak and for prices.
-    shocked = {name: data[name] for name in ("demand", "capacity") if name in data}
+    shocked = {name: series for name, series in data.items() if name != "price"}
     if holidays is not None:
         off = data["demand"].index.isin(days_off)
         shocked["demand"] = data["demand"].mask(off)

@@ -40,5 +40,7 @@ def load(name: str) -> pd.DataFrame:
         heading = list(itertools.takewhile(lambda line: line.startswith("# "), stream))
     table = pd.read_csv(path, skiprows=len(heading), index_col="date", parse_dates=True)
     table.columns = table.columns.str.replace(r" \(.*\)", "", regex=True)  # the file states each unit
-    table.attrs = dict(line[2:].strip().split(": ", 1) for line in heading)
+    for line in heading:
+        key, _, value = line[2:].strip().partition(": ")
+        table.attrs[key] = value
     return table
