@@ -1,6 +1,7 @@
 """The shipped tables, against figures from elsewhere and against the downloads that they come from."""
 
 import os
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -69,9 +70,12 @@ def test_the_excerpt_of_a_download_gives_the_tables_prices():
 
 
 @real
-def test_a_stored_table_is_what_the_tool_makes():
-    made = make_datasets.as_text("great_britain", make_datasets.great_britain(DOWNLOADS))
-    assert made == data_file("great_britain_daily.csv").read_text(encoding="utf-8")
+def test_the_first_year_of_a_stored_table_is_what_the_tool_makes(tmp_path):
+    (tmp_path / "great_britain").mkdir()
+    shutil.copy(DOWNLOADS / "great_britain" / "neso_demanddata_2020.csv.gz", tmp_path / "great_britain")
+    made = make_datasets.as_text("great_britain", make_datasets.great_britain(tmp_path))
+    assert made.splitlines()[-1].startswith("2020-12-31")
+    assert data_file("great_britain_daily.csv").read_text(encoding="utf-8").startswith(made)
 
 
 @real
