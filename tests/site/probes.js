@@ -31,14 +31,22 @@
     const [red, green, blue] = [...brush.getImageData(0, 0, 1, 1).data].map((byte) => linear(byte / 255));
     return 0.2126 * red + 0.7152 * green + 0.0722 * blue;
   }
-  const grounds = (node) => (node ? [...grounds(node.parentElement), getComputedStyle(node).backgroundColor] : []);
+  const painted = new Map([[null, []]]);
+  function grounds(node) {
+    if (!painted.has(node)) painted.set(node, [...grounds(node.parentElement), getComputedStyle(node).backgroundColor]);
+    return painted.get(node);
+  }
+
+  const seen = new Map();
+  const remembered = (layers) => (seen.has(`${layers}`) ? seen : seen.set(`${layers}`, luminance(layers))).get(`${layers}`);
 
   function unreadableInTheDark() {
     return visibleTexts()
       .filter(({ parentElement: node }) => {
         const style = getComputedStyle(node);
-        const ground = luminance(grounds(node));
-        const ink = luminance([...grounds(node), node instanceof SVGElement ? style.fill : style.color]);
+        const layers = grounds(node).filter((colour) => colour !== "rgba(0, 0, 0, 0)");
+        const ground = remembered(layers);
+        const ink = remembered([...layers, node instanceof SVGElement ? style.fill : style.color]);
         return (ink + 0.05) / (ground + 0.05) < 3; // so dark text on a light patch fails too
       })
       .map(excerpt);

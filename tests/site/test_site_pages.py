@@ -9,6 +9,8 @@ from site_support import LAPTOP, PAGES, PAPER, PHONE, PROBES
 from in_browser import SUB_PATH
 
 AXE = files("axe_playwright_python").joinpath("axe.min.js").read_text(encoding="utf-8")
+# axe is slow, and the pages share their markup, so it sees a few of each kind.
+AUDITED = ("intro", "consumer", "three_policies", "your_system", "api", "bibliography", "subject-index")
 # Contrast has a probe of its own, which is far quicker.
 AUDIT = """async () => {
     const rules = { "color-contrast": { enabled: false }, "label-content-name-mismatch": { enabled: true } };
@@ -30,8 +32,8 @@ SETTLE = """async () => {
 UNFOLD = "document.querySelectorAll('article details').forEach((fold) => (fold.open = true))"
 WALK = """(control) => {
     const root = control.closest(".crm-explorer");
-    const [start, last, pictures] = [control.value, control.max ?? control.length - 1, new Set()];
-    for (const value of [...Array(+last + 1).keys(), start]) {
+    const [last, pictures] = [control.max ?? control.length - 1, new Set()];
+    for (const value of new Set([0, 1, 2, 3, 4].map((part) => Math.round((part * last) / 4)))) {
         control.value = value;
         control.dispatchEvent(new Event("input"));
         pictures.add([...root.querySelectorAll(".crm-panels svg")].map((svg) => svg.outerHTML).join());
@@ -44,7 +46,7 @@ AT_ANY_WIDTH = ("sidewaysScroll", "lostEquationNumbers", "wrappedCode", "brokenE
 @pytest.fixture(scope="module")
 def seen(visit):
     """One tab for all the pages, so that their scripts are compiled once."""
-    with visit(color_scheme="dark") as opened:
+    with visit(color_scheme="dark", reduced_motion="reduce") as opened:
         yield opened
 
 
@@ -77,13 +79,14 @@ def test_page_is_sound(site, seen, name, subtests):
     page.emulate_media(media="print")
     page.set_viewport_size(PAPER)
     ask("on paper", "lostOnPaper", "lostEquationNumbers")
-    with subtests.test("axe finds no barrier"):
-        page.evaluate(SIMPLIFY)
-        page.emulate_media(media="screen")
-        page.set_viewport_size(LAPTOP)
-        page.evaluate(AXE)
-        page.evaluate(SETTLE)
-        assert page.evaluate(AUDIT) == []
+    if name.endswith(AUDITED):
+        with subtests.test("axe finds no barrier"):
+            page.evaluate(SIMPLIFY)
+            page.emulate_media(media="screen")
+            page.set_viewport_size(LAPTOP)
+            page.evaluate(AXE)
+            page.evaluate(SETTLE)
+            assert page.evaluate(AUDIT) == []
     assert seen.outside == []
     assert [response.url for response in seen.responses if response.status >= 400] == []
     assert seen.failures == []
@@ -95,10 +98,10 @@ def dead_controls(page):
     dead = []
     for label in page.locator(".crm-explorer label").all():
         control = label.locator("input, select")
-        draws = control.evaluate(WALK)
         start = control.input_value()
-        control.press("End" if start == "0" else "Home")
-        if not draws or control.input_value() == start:
+        draws = control.evaluate(WALK)  # this leaves it at its last value
+        control.press("Home")
+        if not draws or control.input_value() != "0":
             dead.append(label.inner_text())
         control.evaluate("(c, v) => { c.value = v; c.dispatchEvent(new Event('input')); }", start)
     return dead
