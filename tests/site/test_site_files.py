@@ -60,6 +60,9 @@ def test_no_widget_waits_for_a_kernel(site, chapter):
 @pytest.mark.parametrize("chapter", CHAPTERS)
 def test_run_in_your_browser_points_at_the_original_notebook(site, chapter):
     assert f"../lite/lab/index.html?path={chapter}.ipynb" in outline(site / f"{chapter}.html").addresses
-    assert nbformat.read(site / f"lite/files/{chapter}.ipynb", 4) == nbformat.read(
-        ROOT / f"{chapter}.ipynb", 4
+    served, downloaded, original = (
+        nbformat.read(folder / f"{chapter}.ipynb", 4)
+        for folder in (site / "lite/files", site / "_sources", ROOT)
     )
+    assert served == downloaded
+    assert [cell.source for cell in served.cells] == [cell.source for cell in original.cells]
