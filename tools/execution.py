@@ -26,6 +26,7 @@ BUILD_VARIABLE = "CRMLIB_BUILD"
 MOST_KERNELS = 8
 CELL_SECONDS = 900
 COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
+WARNS = "writes to stderr:"
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 # On Windows pyzmq says that it has started a helper thread, which needs nothing of us.
@@ -88,7 +89,7 @@ def complaints(cell: Mapping) -> Iterator[str]:
         elif output.get("name") == "stderr":
             lines = [line for line in output["text"].splitlines() if "building the font cache" not in line]
             if lines:
-                yield "\n".join([f"{describe(cell)} writes to stderr:", *lines])
+                yield "\n".join([f"{describe(cell)} {WARNS}", *lines])
 
 
 def describe(cell: Mapping) -> str:

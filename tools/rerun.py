@@ -13,7 +13,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 
 from booksite.conventions import CHECKED
-from execution import code_cells, describe, execute, side_by_side
+from execution import WARNS, code_cells, describe, execute, side_by_side
 
 ROOT = Path(__file__).resolve().parents[1]
 PARAMS_LINE = re.compile(r"^params = crmlib\.Parameters\(\)", re.MULTILINE)
@@ -62,13 +62,19 @@ def _shown(cell: NotebookNode) -> Iterator[str]:
 
 
 def vary(path: Path, changes: str) -> list[str]:
-    """The errors and warnings that a reader meets after writing `changes` in the line that makes `params`."""
+    """The errors that a reader meets after writing `changes` in the line that makes `params`.
+
+    Warnings are only printed, since other parameters may rightly draw one.
+    """
     notebook = nbformat.read(path, 4)
     cells = [cell for cell in code_cells(notebook) if PARAMS_LINE.search(cell.source)]
     if not cells:
         return ["no line reads params = crmlib.Parameters()"]
     cells[0].source = PARAMS_LINE.sub(lambda _: f"params = crmlib.Parameters({changes})", cells[0].source)
-    return execute(notebook, path.parent, as_reader=True).problems
+    problems = execute(notebook, path.parent, as_reader=True).problems
+    for warning in (problem for problem in problems if WARNS in problem):
+        print(f"In {path.stem}, {warning}", flush=True)
+    return [problem for problem in problems if WARNS not in problem]
 
 
 def has_params_line(path: Path) -> bool:

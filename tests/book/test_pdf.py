@@ -1,14 +1,18 @@
 """The PDF and the slides, made from a small book that uses each convention."""
 
+import re
+import tomllib
+
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 from pypdf import PdfReader
 
 from bookpdf.book import write_book
-from bookpdf.slides import write_slides
+from bookpdf.slides import PLAN, write_slides
 from build_book import update_pdfs
 from crmlib.display import Line, Plot, Slider, explore
+from run import ROOT
 
 PROSE = {
     "opening": "# 1. Small\n\nSee Theorem 1.1, (1.1), Figure 1.1 "
@@ -130,7 +134,7 @@ def slides(root, picks):
 
 
 def test_slides_are_cut_from_the_chapter(book):
-    picks = 'Rent = ["(1.1)", "Figure 1.1"]\nVote = ["Question 1.1"]\nEnd = ["Summary"]'
+    picks = 'Rent = ["(1.1)", "Figure: A line"]\nVote = ["Question: Why?"]\nEnd = ["Summary"]'
     _, figure, question, answers, summary = slides(book.parent, picks)
     assert "(1.1)" in figure and "It reaches 2 GW." in figure
     assert "Luck" in question and "Tempting" not in question
@@ -139,8 +143,15 @@ def test_slides_are_cut_from_the_chapter(book):
 
 
 def test_a_slide_of_something_that_has_gone_fails(book):
-    with pytest.raises(ValueError, match=r"Figure 1\.2"):
-        slides(book.parent, 'Gone = ["Figure 1.2"]')
+    with pytest.raises(ValueError, match="Figure: A curve"):
+        slides(book.parent, 'Gone = ["Figure: A curve"]')
+
+
+def test_the_slides_follow_the_lecture_plan():
+    guide = (ROOT / "docs/teaching.md").read_text(encoding="utf-8")
+    lecture = guide.partition("## One lecture")[2].partition("\n## ")[0]
+    planned = re.findall(r"^\|.*?chapters/(\w+)\.ipynb", lecture, re.MULTILINE)
+    assert list(tomllib.loads(PLAN.read_text(encoding="utf-8"))) == list(dict.fromkeys(planned))
 
 
 def test_the_site_keeps_the_pdfs_only_while_they_are_current(tmp_path):

@@ -24,7 +24,9 @@ def write_slides(root: Path, scratch: Path, target: Path, plan: Path = PLAN) -> 
             try:
                 picked = [pick(chapter, item) for item in wanted]
             except LookupError as error:
-                raise ValueError(f"{plan.name} asks for {error.args[0]}, which {name} lacks") from None
+                raise ValueError(
+                    f"{plan.name} asks for {error}, of which {name} has none or several"
+                ) from None
             shown = {title: "\n\n".join(piece.text for piece in picked)}
             shown |= {f"{piece.name}: the answers": piece.answer for piece in picked if piece.answer}
             texts += [
@@ -36,14 +38,16 @@ def write_slides(root: Path, scratch: Path, target: Path, plan: Path = PLAN) -> 
 
 
 def pick(chapter: list[Piece], wanted: str) -> Piece:
-    """A numbered thing, an equation such as "(2.5)", or the prose of the section with that heading."""
-    for piece in chapter:
-        if piece.name == wanted:
-            return piece
+    """The one thing that `wanted` describes, in a form that slides.toml explains."""
+    kind, _, words = wanted.partition(": ")
+    found = [piece for piece in chapter if piece.name.startswith(f"{kind} ")]
+    found = [piece for piece in found if words in " ".join(piece.text.split())]
+    if len(found) == 1:
+        return found[0]
     prose = "\n\n".join(piece.text for piece in chapter if piece.kind == "Text")
     for display in DISPLAY.findall(prose):
         if rf"\tag{{{wanted.strip('()')}}}" in display:
             return Piece("Text", display)
     if section := re.search(rf"^#+ {re.escape(wanted)}$(.*?)(?=^#+ |\Z)", prose, re.DOTALL | re.MULTILINE):
         return Piece("Text", section[1])
-    raise LookupError(wanted)
+    raise LookupError(repr(wanted))
