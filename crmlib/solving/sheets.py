@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from crmlib.base.sheets import Sheet, number
@@ -21,7 +22,7 @@ def contract_sheet(contract: "Contract") -> Sheet:
         "Paid for one more GW of demand (M€/GW)": on_demand,
         "Build rate (GW/yr)": contract.build_rate(*start),
     }
-    cells = {name: number(round(float(value), 6)) for name, value in figures.items()}
+    cells = {name: number(round(float(np.asarray(value)), 6)) for name, value in figures.items()}
     kind = "first-best" if consumer.first_best else "optimal"
     return Sheet(
         f"The {kind} contract over a {number(params.horizon)}-year horizon, "
