@@ -76,7 +76,7 @@ def calibrate(
     remarks, cautions = [], []
     if isinstance(capacity, Real):
         levels["capacity0"] = QUANTITIES["capacity0"].check("capacity", given.pop("capacity"))
-        remarks.append(f"Capacity is taken to be {levels['capacity0']:g} GW on every day.")
+        remarks.append(f"Capacity is taken to be {levels['capacity0']:.4g} GW on every day.")
     if price is not None and capacity is None:
         del given["price"]
         cautions.append(

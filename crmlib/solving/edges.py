@@ -40,7 +40,7 @@ def blame_edge(problem: Problem, number: int, coarse: pde.Field) -> str:
     shift, moved = shifts[edge]
     return (
         f"{unknown.name} depends on the {edge}: moving it from {_position(mesh, edge):.4g} to "
-        f"{_position(moved, edge):.4g} GW changes the value by {shift:+,.1f} {unknown.unit}. "
+        f"{_position(moved, edge):.4g} GW changes the value by {float(f'{shift:.3g}'):+,.12g} {unknown.unit}. "
         f"{_ADVICE[edge]}."
     )
 

@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from crmlib.base.checks import Quantity, check_type
-from crmlib.base.errors import InputError
+from crmlib.base.errors import InputError, SolverError
 from crmlib.base.progress import progress_bar
 from crmlib.base.sheets import Readable, Sheet
 from crmlib.model.designs import Design
@@ -23,6 +23,7 @@ from crmlib.studies.sheets import tuning_sheet
 
 MAX_SETTINGS = 4
 SEARCH_RESOLUTION = 0.5
+UNSOLVED = Trial(cost=1e15, excess=30.0)  # worse than any trial that has an answer
 # The figure behind each objective, and the sign that makes it a cost.
 OBJECTIVES = {
     "certainty_equivalent": ("consumer_value", -1),
@@ -81,7 +82,8 @@ def tune_design(
     """Find the settings that are best for the consumer, or the cheapest that meet a reliability standard.
 
     The search scans the bounds, then follows the best trial downhill until it converges, first on a coarse
-    grid and last on `grid`. It can miss a narrow optimum far from that trial.
+    grid and last on `grid`. It can miss a narrow optimum far from that trial. Settings whose solve
+    breaks down are passed over.
 
     Parameters
     ----------
@@ -118,11 +120,13 @@ def tune_design(
 
         def judge(point: Point, on: Grid) -> Trial:
             advance()
-            _, evaluation = respond(point, on)
-            if max_hours is None:
-                return Trial(sign * evaluation.figures(figure)[0].value / unit, -1.0)
-            value, hours = evaluation.figures(figure, "shortage_hours")
-            return Trial(sign * value.value / unit, float(np.log((hours.value / max_hours + 0.01) / 1.01)))
+            try:
+                _, evaluation = respond(point, on)
+                value, *hours = evaluation.figures(figure, *["shortage_hours"] if max_hours else [])
+            except SolverError:
+                return UNSOLVED
+            excess = np.log((hours[0].value / max_hours + 0.01) / 1.01) if max_hours else -1.0
+            return Trial(sign * value.value / unit, float(excess))
 
         rough, final = Search(partial(judge, on=rough_grid)), Search(partial(judge, on=quick))
         rough.scan(box.size)

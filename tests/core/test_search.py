@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import crmlib
-from crmlib.designs import ReliabilityOption, ShortagePenalty
+from crmlib.designs import Design, ReliabilityOption, ShortagePenalty
 from crmlib.studies.search import Search, Trial
 
 COARSE = crmlib.Grid(resolution=0.5)
@@ -42,6 +42,19 @@ def test_rounding_does_not_move_the_tuned_settings(french, design, bounds, max_h
     )
     assert one.meets_standard and not one.at_bounds
     assert other.settings == pytest.approx(one.settings, rel=1e-4)
+
+
+def test_settings_that_cannot_be_solved_are_passed_over(brief):
+    class Erratic(Design):
+        def payment(self, market):
+            return -1e200 * (1 + np.sin(market.capacity * market.demand))
+
+    def make(rate):
+        return ShortagePenalty(rate) if rate < 150_000 else Erratic()
+
+    grid = crmlib.Grid(resolution=0.5, capacity=(20, 150))
+    tuned = crmlib.tune_design(brief, make, {"rate": (1000, 200_000)}, max_hours=10, grid=grid)
+    assert tuned.shortage_hours == pytest.approx(10, rel=1e-3)
 
 
 def test_rounding_does_not_move_k(brief):
