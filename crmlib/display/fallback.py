@@ -1,6 +1,7 @@
 """An explorer's opening view, drawn by Matplotlib for places where scripts do not run."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import matplotlib.style
 from matplotlib.axes import Axes
@@ -45,7 +46,9 @@ def _draw_panel(ax: Axes, plot: Plot, axes: dict[str, Axis]) -> None:
         ax.set_yticks(range(len(y.categories)), y.categories[::-1])
     handles, labels = ax.get_legend_handles_labels()
     if entries := dict(zip(labels, handles, strict=True)):
-        ax.legend(entries.values(), entries.keys(), fontsize=9, frameon=True)
+        # Bars can fill the whole panel, so their legend goes beside it.
+        place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if y.categories else {}
+        ax.legend(entries.values(), entries.keys(), fontsize=9, frameon=True, **place)
 
 
 def _draw_mark(ax: Axes, mark: Mark) -> None:

@@ -21,6 +21,11 @@ class DemandSteps:
     expected: Array  # of the next level
     noise: Array  # the next level less its expectation, computed from the shock
 
+    @cached_property
+    def log_range(self) -> Array:
+        """The lowest and the highest `log_level`."""
+        return np.array([self.log_level.min(), self.log_level.max()])
+
 
 @dataclass(frozen=True)
 class Transitions:

@@ -74,9 +74,5 @@ def accruals(policy: Policy, transitions: Transitions, block: Block) -> Iterator
         yield "risk_shared", shared
     if policy.solution:
         mesh, log_level = policy.solution.field.mesh, block.demand.log_level[:-1]
-        if mesh.excludes(_extremes(now), _extremes(log_level)).any():
+        if mesh.excludes(np.array([now.min(), now.max()]), block.demand.log_range).any():
             yield "outside", mesh.excludes(now, log_level).astype(float)
-
-
-def _extremes(values: Array) -> Array:
-    return np.array([values.min(), values.max()])

@@ -15,7 +15,7 @@ from crmlib.model.transitions import DemandSteps, Transitions, check_positive
 from crmlib.pde import Table
 from crmlib.simulation.policy import Policy
 from crmlib.simulation.sampling import GROUP, Sampling
-from crmlib.solving.contract import Terms, feasible_rate
+from crmlib.solving.contract import MAX_DISMANTLED_PER_STEP, Terms, feasible_rate
 from crmlib.solving.solution import Solution
 
 
@@ -50,19 +50,21 @@ class _Stretch:
 
     def __init__(self, transitions: Transitions, times: Array, growth: Array, demand: DemandSteps) -> None:
         self.dt, self.times, self.growth, self.demand = transitions.dt, times, growth, demand
+        self._can_wipe_out = not growth.min() > 2 * MAX_DISMANTLED_PER_STEP
         self._columns: dict[bytes, tuple[NDArray[np.intp], Array]] = {}
 
     def advance(self, policy: Policy, start: Array) -> Block:
         dt, contract, steering = self.dt, policy.contract, policy.build_rate
-        capacity, rate = np.empty((self.times.size, start.size)), np.zeros(self.growth.shape)
-        terms = Terms(*np.empty((3, *rate.shape))) if contract else None
+        capacity = np.empty((self.times.size, start.size))
+        terms = Terms(*np.empty((3, *self.growth.shape))) if contract else None
+        rate = terms.rate if terms and steering is None else np.zeros(self.growth.shape)
         capacity[0] = start
         for step, t in enumerate(self.times[:-1]):
             now, following = capacity[step], capacity[step + 1]
             if contract and terms:
                 current = contract.terms(self._read(contract.table, step, now), now, dt)
                 terms.z_capacity[step], terms.z_log_demand[step] = current.z_capacity, current.z_log_demand
-                terms.rate[step] = rate[step] = current.rate
+                terms.rate[step] = current.rate
             if isinstance(steering, Solution):
                 (marginal_value,) = self._read(steering.table, step, now)
                 rate[step] = feasible_rate(steering.rate_for(marginal_value, now), now, dt)
@@ -73,7 +75,8 @@ class _Stretch:
             np.multiply(now, self.growth[step], out=following)
             if policy.builds:
                 following += dt * rate[step]
-            check_positive("capacity", following)
+            if self._can_wipe_out:
+                check_positive("capacity", following)
         return Block(capacity, self.demand, self.growth, rate, terms)
 
     def _read(self, table: Table, step: int, capacity: Array) -> list[Array]:
