@@ -37,10 +37,10 @@ def blame_edge(problem: Problem, number: int, coarse: pde.Field) -> str:
         wider = problem.march(mesh.widened(factors, (below * cells, above * cells)))[number]
         shifts[edge] = (problem.at_start(wider) - problem.at_start(coarse), wider.mesh)
     edge = max(shifts, key=lambda name: abs(shifts[name][0]))
-    shift, moved = shifts[edge]
+    shift, moved = float(f"{shifts[edge][0]:.3g}"), shifts[edge][1]
     return (
         f"{unknown.name} depends on the {edge}: moving it from {_position(mesh, edge):.4g} to "
-        f"{_position(moved, edge):.4g} GW changes the value by {float(f'{shift:.3g}'):+,.12g} {unknown.unit}. "
+        f"{_position(moved, edge):.4g} GW changes the value by {shift:+,.12g} {unknown.unit}. "
         f"{_ADVICE[edge]}."
     )
 
