@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import signal
 
 from crmlib.base.arrays import Array
 from crmlib.base.errors import InputError
@@ -121,5 +120,7 @@ def _log_level_se(logs: pd.Series, persistence: float, variance: float) -> float
     day = calendar_day(pd.DatetimeIndex(logs.index))
     weights: Array = seen / np.maximum(np.bincount(day, seen), 1)[day]
     weights /= weights.sum()
-    earlier = signal.lfilter([1], [1, -persistence], weights)
+    from scipy.signal import lfilter  # takes as long to import as all the rest of the library
+
+    earlier = lfilter([1], [1, -persistence], weights)
     return math.sqrt(variance / (1 - persistence**2) * (weights @ (2 * earlier - weights)))
