@@ -19,7 +19,6 @@ MarginBonus(rate=100) + PriceCap(cap=50)
 """
 
 from dataclasses import dataclass, field, fields
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -29,6 +28,7 @@ from crmlib.base.arrays import Array
 from crmlib.base.checks import Quantity, check_type
 from crmlib.base.errors import InputError
 from crmlib.model.formulas import PER_MWH, Model
+from crmlib.model.market import Market
 
 __all__ = [
     "PER_MWH",
@@ -42,57 +42,6 @@ __all__ = [
     "ShortagePenalty",
     "StrategicReserve",
 ]
-
-
-@dataclass(frozen=True, eq=False)
-class Market:
-    """What a design can see, as arrays that broadcast.
-
-    Attributes
-    ----------
-    capacity
-        The GW of all the producers, without any reserve.
-    demand
-        GW.
-    price
-        The spot price in €/MWh.
-    reserve
-        GW held outside the market.
-    flexible
-        GW of demand that the consumer can shed.
-    """
-
-    capacity: Array
-    demand: Array
-    price: Array
-    reserve: float = 0.0
-    flexible: float = 0.0
-
-    @cached_property
-    def sold(self) -> Array:
-        """GW that the producer sells."""
-        return np.minimum(self.capacity, self.demand)
-
-    @cached_property
-    def delivered(self) -> Array:
-        """GW that reach the consumer, from the producer and the reserve."""
-        return np.minimum(self.capacity + self.reserve, self.demand) if self.reserve else self.sold
-
-    @cached_property
-    def shed(self) -> Array | float:
-        """GW that the consumer gives up by choice."""
-        return np.minimum(self.demand - self.delivered, self.flexible) if self.flexible else 0.0
-
-    @cached_property
-    def unserved(self) -> Array:
-        """GW of demand that go unmet."""
-        gap = self.demand - self.delivered
-        return gap - self.shed if self.flexible else gap
-
-    @cached_property
-    def short(self) -> Array:
-        """One in shortage, else zero."""
-        return np.greater(self.unserved, 0).astype(float)
 
 
 @dataclass(frozen=True)
