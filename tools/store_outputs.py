@@ -47,7 +47,7 @@ def tidy(draft: NotebookNode) -> NotebookNode:
     code = "".join(
         source(cell) for cell in draft.cells if cell.cell_type == "code" and "setup" not in tags(cell)
     )
-    extras = "browser,calibration" if "calibrat" in code or "statsmodels" in code else "browser"
+    extras = "browser,calibration" if re.search(r"\bcalibrate\(|statsmodels", code) else "browser"
     cells = [new_code_cell(SETUP.format(extras=extras), metadata={"tags": ["setup", "remove-cell"]})]
     for cell in draft.cells:
         if cell.cell_type == "markdown":

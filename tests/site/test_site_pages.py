@@ -33,7 +33,7 @@ UNFOLD = "document.querySelectorAll('article details').forEach((fold) => (fold.o
 WALK = """(control) => {
     const root = control.closest(".crm-explorer");
     const [last, pictures] = [control.max ?? control.length - 1, new Set()];
-    for (const value of new Set([0, 1, 2, 3, 4].map((part) => Math.round((part * last) / 4)))) {
+    for (let value = 0; value <= last; value++) {
         control.value = value;
         control.dispatchEvent(new Event("input"));
         pictures.add([...root.querySelectorAll(".crm-panels svg")].map((svg) => svg.outerHTML).join());
