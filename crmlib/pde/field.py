@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.interpolate import BSpline, NdBSpline
@@ -32,24 +32,40 @@ class Field:
         """The field at points inside the mesh. The arguments broadcast."""
         is_point = x.size == 1 and y.size == 1
         if t.ndim == 0 and (is_point or (x.shape == (x.size, 1) and y.shape in ((y.size,), (1, y.size)))):
-            values = apply_on_axes(self.values, self.mesh.splines[0](t), *self._weights(x, y))
-            return values.reshape(np.broadcast_shapes(x.shape, y.shape))
+            node = self._node(float(t))
+            now = np.tensordot(self.mesh.splines[0](t), self.values, 1) if node is None else self.values[node]
+            return self._across(now, x, y).reshape(np.broadcast_shapes(x.shape, y.shape))
         return self._spline(np.stack(np.broadcast_arrays(t, x, y), axis=-1), nu=(0, self.dx, self.dy))
 
-    def on_rectangle(self, x: Array, y: Array) -> Array:
-        """The field at each of its own times, each x and each y. Beyond the mesh, its edges hold."""
-        mesh = self.mesh
-        on_x, on_y = self._weights(x.clip(mesh.x[0], mesh.x[-1]), y.clip(mesh.y[0], mesh.y[-1]))
-        return on_x @ self.values @ on_y.T
+    @cached_property
+    def at_nodes(self) -> Array:
+        """The field at every node of its mesh."""
+        _, on_x, on_y = self.mesh.splines
+        values = on_x(self.mesh.x, self.dx) @ self.values if self.dx else self.values
+        return values @ on_y(self.mesh.y, self.dy).T if self.dy else values
 
     def in_time(self, x: Array, y: Array) -> Callable[[float], Array]:
-        """`on_rectangle` as a function of any time: quick when the same points are read at many times."""
-        on_t = self.mesh.splines[0]
-        return BSpline.construct_fast(on_t.t, np.tensordot(on_t.c, self.on_rectangle(x, y), 1), on_t.k)
+        """The field at each x and each y, as a function of time. Beyond the mesh, its edges hold."""
+        mesh, on_t = self.mesh, self.mesh.splines[0]
+        if np.array_equal(x.ravel(), mesh.x) and np.array_equal(y.ravel(), mesh.y):
+            values = self.at_nodes
+        else:
+            values = self._across(self.values, x.clip(*mesh.x[[0, -1]]), y.clip(*mesh.y[[0, -1]]))
 
-    def _weights(self, x: Array, y: Array) -> tuple[Array, Array]:
+        @cache
+        def between_nodes() -> BSpline:
+            return BSpline.construct_fast(on_t.t, np.tensordot(on_t.c, values, 1), on_t.k)
+
+        return lambda t: between_nodes()(t) if (node := self._node(t)) is None else values[node]
+
+    def _node(self, t: float) -> int | None:
+        """Which of the mesh's times this is, if any. Most are, and need no interpolation."""
+        node = int(self.mesh.t[:-1].searchsorted(t))
+        return node if self.mesh.t[node] == t else None
+
+    def _across(self, values: Array, x: Array, y: Array) -> Array:
         _, on_x, on_y = self.mesh.splines
-        return on_x(x.ravel(), self.dx), on_y(y.ravel(), self.dy)
+        return on_x(x.ravel(), self.dx) @ values @ on_y(y.ravel(), self.dy).T
 
     @cached_property
     def _spline(self) -> NdBSpline:

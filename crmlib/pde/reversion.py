@@ -37,7 +37,6 @@ class Reversion:
         self._aversion = equation.aversion * stiffness.min() / stiffness * rows
         self._tilt_per_drift = step / equation.volatility**2
         self._rates = down * rows, up * rows
-        self._generator = np.diag(down[1:], -1) - np.diag(down + up) + np.diag(up[:-1], 1)
 
     def rates(self, extra_drift: Array | None) -> Rates:
         if extra_drift is None:
@@ -59,7 +58,8 @@ class Reversion:
         rise, tilted_up = _dread(-self._aversion * above[0], up)
         terms = np.empty_like(u)
         np.divide(fall + rise, -self._aversion, out=terms[0])
-        terms[1:] = tilted_up * above[1:] - tilted_down * below[1:]
+        if len(u) > 1:
+            terms[1:] = tilted_up * above[1:] - tilted_down * below[1:]
         return terms, (tilted_down, tilted_up)
 
     def solver(self, rates: Rates, weight: float) -> Solver:
@@ -67,7 +67,8 @@ class Reversion:
         if rates is not self._rates:
             return factor(*rates, None, weight)
         # Every line has the same small matrix, and multiplying by its inverse is much the fastest way.
-        inverse = np.linalg.inv(np.eye(len(self._generator)) - weight * self._generator.T)
+        down, up = rates[0][0], rates[1][0]
+        inverse = factor(down, up, None, weight)(np.eye(down.size))
         return lambda right_side: right_side @ inverse
 
 

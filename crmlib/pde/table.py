@@ -16,7 +16,7 @@ class Table:
 
     def __init__(self, fields: Sequence[Field]) -> None:
         self.mesh = mesh = fields[0].mesh
-        self._values = [field.on_rectangle(mesh.x, mesh.y).reshape(mesh.t.size, -1) for field in fields]
+        self._values = [field.at_nodes.reshape(mesh.t.size, -1) for field in fields]
         # The nodes in x are uneven. Fine, even buckets in log x find a point's cell without a search.
         self._buckets_per_log = BUCKETS / np.log(mesh.x[-1] / mesh.x[0])
         self._first_bucket = np.log(mesh.x[0]) * self._buckets_per_log
