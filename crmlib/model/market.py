@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crmlib.base.arrays import Array
 
@@ -53,7 +54,12 @@ class Market:
         gap = self.demand - self.delivered
         return gap - self.shed if self.flexible else gap
 
+    @property
+    def is_short(self) -> NDArray[np.bool_]:
+        """Whether any demand goes unmet."""
+        return np.greater(self.unserved, 0)
+
     @cached_property
     def short(self) -> Array:
         """One in shortage, else zero."""
-        return np.greater(self.unserved, 0).astype(float)
+        return self.is_short.astype(float)

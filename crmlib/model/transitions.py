@@ -44,22 +44,22 @@ class Transitions:
             )
 
     def capacity_growth(self, shocks: Array) -> Array:
-        """The factor by which chance alone multiplies capacity. Its mean is one."""
+        """The factor by which chance alone multiplies capacity. Its mean is one. Overwrites `shocks`."""
         deviation = self.model.params.sigma_c * np.sqrt(self.dt)
+        shocks *= deviation
         if self.scheme == "euler":
-            return 1 + deviation * shocks
-        exponent = deviation * shocks
-        exponent -= 0.5 * deviation**2
-        return np.exp(exponent, out=exponent)
+            return 1 + shocks
+        shocks -= 0.5 * deviation**2
+        return np.exp(shocks, out=shocks)
 
-    @property
+    @cached_property
     def _log_variance(self) -> float:
         params = self.model.params
         if self.scheme == "euler":
             return params.sigma_d**2 * self.dt
         return params.sigma_d**2 * -np.expm1(-2 * params.mu_d * self.dt) / (2 * params.mu_d)
 
-    @property
+    @cached_property
     def surprise_scale(self) -> float:
         """Turns a step's surprise in demand into the Brownian increment behind it.
 
@@ -85,11 +85,11 @@ class Transitions:
         return np.exp(exponent, out=exponent)
 
     def demand_steps(self, times: Array, log_level0: Array, level0: Array, shocks: Array) -> DemandSteps:
-        """Move demand through `times`, with one row of shocks a step."""
+        """Move demand through `times`, with one row of shocks a step. Overwrites `shocks`."""
         season = self.model.season(times)[:, None]
         log_level = np.empty((times.size, log_level0.size))
         log_level[0] = log_level0
-        scaled = np.sqrt(self._log_variance) * shocks
+        scaled = np.multiply(shocks, np.sqrt(self._log_variance), out=shocks)
         if self.scheme == "exact":
             kept, added = self._reversion
             np.add(scaled, added, out=log_level[1:])

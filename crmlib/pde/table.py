@@ -1,5 +1,6 @@
 """Fields read by linear interpolation: what a simulation can afford at every step."""
 
+from bisect import bisect
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,6 +17,7 @@ class Table:
 
     def __init__(self, fields: Sequence[Field]) -> None:
         self.mesh = mesh = fields[0].mesh
+        self._times: list[float] = mesh.t.tolist()
         self._values = [field.at_nodes.reshape(mesh.t.size, -1) for field in fields]
         # The nodes in x are uneven. Fine, even buckets in log x find a point's cell without a search.
         self._buckets_per_log = BUCKETS / np.log(mesh.x[-1] / mesh.x[0])
@@ -36,8 +38,8 @@ class Table:
 
     def read(self, t: float, x: Array, column: NDArray[np.intp], column_weight: Array) -> list[Array]:
         """Each field at one time and many points, whose y has been through `columns`."""
-        times, row = self.mesh.t, self.mesh.y.size
-        step = min(int(times.searchsorted(t, side="right")) - 1, times.size - 2)
+        times, row = self._times, self.mesh.y.size
+        step = bisect(times, t, hi=len(times) - 1) - 1
         later = (t - times[step]) / (times[step + 1] - times[step])
         position = np.log(x)
         position *= self._buckets_per_log
@@ -46,17 +48,21 @@ class Table:
         corner = self._row_start.take(bucket, mode="clip")
         corner += column
         row_weight = self._row_weight.take(bucket, mode="clip")
+        weights = np.array((1 - later, later))
 
-        def along_y(nodes: Array) -> Array:
-            return _blend(nodes.take(corner, mode="clip"), nodes[1:].take(corner, mode="clip"), column_weight)
+        def interpolated(values: Array) -> Array:
+            now = weights.dot(values[step : step + 2])
+            rise = now[1:] - now[:-1]
+            low = _along(now.take(corner), rise.take(corner), column_weight)
+            high = _along(now[row:].take(corner), rise[row:].take(corner), column_weight)
+            high -= low
+            return _along(low, high, row_weight)
 
-        slices = (np.dot((1 - later, later), values[step : step + 2]) for values in self._values)
-        return [_blend(along_y(now), along_y(now[row:]), row_weight) for now in slices]
+        return [interpolated(values) for values in self._values]
 
 
-def _blend(low: Array, high: Array, weight: Array) -> Array:
-    """low + weight·(high − low), written over `high`."""
-    high -= low
-    high *= weight
-    high += low
-    return high
+def _along(start: Array, rise: Array, weight: Array) -> Array:
+    """start + weight·rise, written over `rise`."""
+    rise *= weight
+    rise += start
+    return rise

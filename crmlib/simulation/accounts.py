@@ -1,19 +1,19 @@
 """What accrues along simulated paths, and its integral over time."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 
-from crmlib.base.arrays import Array
+from crmlib.base.arrays import Array, Total, by_path
 from crmlib.model.flows import Flows
 from crmlib.model.transitions import Transitions
 from crmlib.simulation.indicators import Integrals
 from crmlib.simulation.paths import Block, run
 from crmlib.simulation.policy import Policy
 from crmlib.simulation.sampling import BLOCK, GROUP, Sampling
-from crmlib.solving.contract import Settlement
+from crmlib.solving.contract import Settlement, Terms
 
 
 def integrate(
@@ -26,8 +26,8 @@ def integrate(
     for groups in chunks:
         rows = slice(groups.start * GROUP, groups.stop * GROUP)
         for number, block in run(sampling, policies, groups):
-            for name, accrual in accruals(policies[number], transitions, block):
-                sums[number][name][rows] += np.add.reduce(accrual)
+            for name, accrual in accruals(policies[number], transitions, block, by_path).items():
+                sums[number][name][rows] += accrual
             done += 1
             if progress and (done % 50 == 0 or done == blocks):
                 progress(done / blocks)
@@ -38,41 +38,50 @@ def integrate(
     ]
 
 
-def accruals(policy: Policy, transitions: Transitions, block: Block) -> Iterator[tuple[str, Array]]:
-    """Names and amounts per year. They come one at a time, so that each is used while it is in the cache."""
-    model, now, level = transitions.model, block.capacity[:-1], block.demand.level[:-1]
-    flows = Flows(model, policy.design, now, level)
-    market = flows.market
-    yield "capacity", now
-    yield "price", market.price
-    yield "delivered", market.delivered
-    yield "spot_revenue", flows.spot_revenue
-    yield "unserved", market.unserved
-    yield "short", market.short
-    if market.flexible:
-        yield "shed", np.asarray(market.shed)
+def accruals(policy: Policy, transitions: Transitions, block: Block, total: Total) -> dict[str, Array]:
+    """Amounts per year, added up by `total`. What is linear in them is left to `money_totals`."""
+    model, now = transitions.model, block.capacity[:-1]
+    amounts = _in_the_market(Flows(model, policy.design, now, block.demand.level[:-1]), total)
+    if block.terms:
+        amounts |= _under_the_contract(block.terms, transitions, block, total)
     if policy.build_rate is not None:
-        yield "construction_costs", model.build_cost(block.rate)
-    if policy.design is not None:
-        yield "sold", market.sold
-        yield "capacity_payment", np.broadcast_to(flows.transfer, now.shape)
-        if market.reserve:
-            yield "reserve_costs", np.broadcast_to(flows.reserve_cost, now.shape)
-    if policy.contract and (terms := block.terms):
-        # The payment sees only the path. The shared risk is computed from the shocks, as a check on it.
-        surprise = block.demand.level[1:] - block.demand.expected
-        settled = Settlement(terms, flows, block.capacity[1:], surprise, transitions)
-        yield "capacity_payment", settled.payment
-        yield "risk_compensation", settled.risk_premium
-        if policy.build_rate is None:
-            yield "construction_costs", settled.build_cost
-        shared = block.growth - 1
-        shared *= now
-        shared *= terms.z_capacity
-        shared += settled.z_demand * (transitions.surprise_scale * block.demand.noise)
-        shared *= 1 / transitions.dt
-        yield "risk_shared", shared
+        amounts["construction_costs"] = total(model.build_cost(block.rate))
     if policy.solution:
         mesh, log_level = policy.solution.field.mesh, block.demand.log_level[:-1]
         if mesh.excludes(np.array([now.min(), now.max()]), block.demand.log_range).any():
-            yield "outside", mesh.excludes(now, log_level).astype(float)
+            amounts["outside"] = total(mesh.excludes(now, log_level))
+    return amounts
+
+
+def _in_the_market(flows: Flows, total: Total) -> dict[str, Array]:
+    market, shape = flows.market, flows.market.capacity.shape
+    amounts = {
+        "price": total(market.price),
+        "capacity": total(market.capacity),
+        "sold": total(market.sold),
+        "sales": total(market.price, market.sold),
+        "unserved": total(market.unserved),
+        "short": total(market.is_short),
+    }
+    amounts["delivered"] = total(market.delivered) if market.reserve else amounts["sold"]
+    if market.flexible:
+        amounts["shed"] = total(market.shed)
+    if flows.design is not None:
+        amounts["transfer"] = total(np.broadcast_to(flows.transfer, shape))
+    if market.reserve:
+        amounts["reserve_costs"] = total(np.broadcast_to(flows.reserve_cost, shape))
+    return amounts
+
+
+def _under_the_contract(terms: Terms, transitions: Transitions, block: Block, total: Total) -> dict[str, Array]:
+    # The payment sees only the path. The shared risk is computed from the shocks, as a check on it.
+    demand = block.demand
+    settled = Settlement(terms, block.capacity, demand.level, demand.expected, transitions, total)
+    shared = total(settled.exposure, block.growth - 1)
+    shared += transitions.surprise_scale * total(settled.z_demand, demand.noise)
+    return {
+        "guaranteed": settled.guaranteed,
+        "risk_shared": shared / transitions.dt,
+        "risk_compensation": settled.risk_premium,
+        "construction_costs": settled.build_cost,
+    }

@@ -49,20 +49,22 @@ def money_totals(model: Model, policy: Policy, integrals: Integrals) -> pd.DataF
     """Each scenario's money in M€, and its delivered energy in TWh."""
     zero = np.zeros_like(integrals["delivered"])
     participation = zero + (policy.contract.reservation if policy.contract else 0.0)
-    capacity_payment = participation + policy.lump_sum + integrals["capacity_payment"]
-    total_payment = integrals["spot_revenue"] + capacity_payment
-    # Running costs are linear, so the cost of an integral is the integral of the cost.
-    costs = {
-        "construction_costs": integrals["construction_costs"],
+    # These are linear, so the cost of an integral is the integral of the cost.
+    spot_revenue = PER_MWH * integrals["sales"]
+    running = {
         "maintenance_costs": model.maintenance_cost(integrals["capacity"]),
-        "production_costs": model.production_cost(
-            integrals["delivered" if policy.design is None else "sold"]
-        ),
+        "production_costs": model.production_cost(integrals["sold"]),
     }
+    if policy.contract:
+        capacity_payment = participation + integrals["guaranteed"] - (spot_revenue - sum(running.values()))
+    else:
+        capacity_payment = policy.lump_sum + integrals["transfer"]
+    total_payment = spot_revenue + capacity_payment
+    costs = {"construction_costs": integrals["construction_costs"], **running}
     total_costs = sum(costs.values(), zero)
     bill = total_payment + integrals["reserve_costs"]
     columns = {
-        "spot_revenue": integrals["spot_revenue"],
+        "spot_revenue": spot_revenue,
         "capacity_payment": capacity_payment,
         "total_payment": total_payment,
     }

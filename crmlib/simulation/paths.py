@@ -67,11 +67,11 @@ class _Stretch:
                 terms.rate[step] = current.rate
             if isinstance(steering, Solution):
                 (marginal_value,) = self._read(steering.table, step, now)
-                rate[step] = feasible_rate(steering.rate_for(marginal_value, now), now, dt)
+                feasible_rate(steering.rate_for(marginal_value, now), now, dt, out=rate[step])
             elif steering is not None:
                 level = self.demand.level[step]
                 wanted = check_output("the build rate", steering(t, now.copy(), level.copy()), now, level)
-                rate[step] = feasible_rate(wanted, now, dt)
+                feasible_rate(wanted, now, dt, out=rate[step])
             np.multiply(now, self.growth[step], out=following)
             if policy.builds:
                 following += dt * rate[step]

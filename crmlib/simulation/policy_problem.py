@@ -142,10 +142,10 @@ def _contract_terms(
     """From time to Z, in capacity and in log demand, and to the part of H that depends on it."""
     consumer, model = contract.consumer, contract.consumer.model
     d_capacity = consumer.marginal_value.in_time(capacity, log_demand)
-    d_log_demand = consumer.field.derivative(dy=1).in_time(capacity, log_demand)
+    for_demand = contract.z_log_demand.in_time(capacity, log_demand)
 
     def at_time(t: float) -> tuple[Array, Array, Array]:
-        p, z_log_demand = d_capacity(t), model.producer_share * d_log_demand(t)
+        p, z_log_demand = d_capacity(t), for_demand(t)
         z = consumer.incentive_for(p, capacity)
         promised, _ = model.hamiltonian(z, capacity, model.params.eta_a, consumer.rate_for(p, capacity))
         return z, z_log_demand, promised - model.demand_premium(z_log_demand)

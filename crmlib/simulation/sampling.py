@@ -63,7 +63,8 @@ class Sampling:
         all_times = self.times
         for first in range(0, self.steps, BLOCK):
             times = all_times[first : first + BLOCK + 1]
-            draws = np.empty((len(streams), times.size - 1, 2, GROUP))
-            for stream, out in zip(streams, draws, strict=True):
-                stream.standard_normal(out=out)
-            yield times, draws.transpose(2, 1, 0, 3).reshape(2, times.size - 1, -1)
+            steps = times.size - 1
+            draws = np.empty((2, steps, len(streams), GROUP))
+            for stream, share in zip(streams, draws.transpose(2, 1, 0, 3), strict=True):
+                share[...] = stream.standard_normal((steps, 2, GROUP))
+            yield times, draws.reshape(2, steps, -1)

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from crmlib.base.arrays import by_step
 from crmlib.base.checks import check_count
 from crmlib.base.errors import SolverError
 from crmlib.base.sheets import Readable, Sheet
@@ -84,7 +85,7 @@ class Simulation(Readable):
         group, column = divmod(check_count("scenario", scenario, 0, len(self.scenarios) - 1), GROUP)
         sampling, policy = self.sampling, self.policy
         blocks = [block for _, block in run(sampling, [policy], range(group, group + 1))]
-        accounts = [dict(accruals(policy, sampling.transitions, block)) for block in blocks]
+        accounts = [accruals(policy, sampling.transitions, block, by_step) for block in blocks]
 
         def joined(steps: Sequence[np.ndarray], last: float | None = None) -> np.ndarray:
             values = np.concatenate([rows[:, column] for rows in steps])

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from crmlib.base.arrays import Array
+from crmlib.base.arrays import Array, Total, by_step
 from crmlib.base.checks import Quantity, check_state, check_type
 from crmlib.base.errors import InputError
 from crmlib.base.sheets import Readable, Sheet
@@ -18,7 +18,7 @@ from crmlib.model.formulas import make_model
 from crmlib.model.parameters import Parameters
 from crmlib.model.transitions import Transitions
 from crmlib.model.variants import Variant
-from crmlib.pde import Table
+from crmlib.pde import Field, Table
 from crmlib.solving.consumer import ConsumerSolution
 from crmlib.solving.grid import Grid, make_grid
 from crmlib.solving.plots import plot_contract
@@ -32,8 +32,8 @@ if TYPE_CHECKING:
 MAX_DISMANTLED_PER_STEP = 0.1
 
 
-def feasible_rate(rate: Array, capacity: Array, dt: float) -> Array:
-    return np.maximum(rate, (-MAX_DISMANTLED_PER_STEP / dt) * capacity)
+def feasible_rate(rate: Array, capacity: Array, dt: float, out: Array | None = None) -> Array:
+    return np.maximum(rate, (-MAX_DISMANTLED_PER_STEP / dt) * capacity, out=out)
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,45 +110,59 @@ class Contract(Readable):
         for now, time in enumerate(times[:-1]):
             slopes = self.table.read(time, capacities[now], *self.table.columns(log_demands[now]))
             terms = self.terms(slopes, capacities[now], transitions.dt)
-            surprise = demands[now + 1] - transitions.expected_demand(log_demands[now], season[now + 1])
-            flows = Flows(model, None, capacities[now], demands[now])
-            balance += (
-                transitions.dt * Settlement(terms, flows, capacities[now + 1], surprise, transitions).payment
-            )
+            expected = transitions.expected_demand(log_demands[now], season[now + 1])
+            step = slice(now, now + 2)
+            settled = Settlement(terms, capacities[step], demands[step], expected, transitions, by_step)
+            income = Flows(model, None, capacities[now], demands[now]).producer
+            balance += transitions.dt * (settled.guaranteed[0] - income)
         return balance.reshape(paths)[()]
 
     @cached_property
     def table(self) -> Table:
-        """The derivatives of her value in capacity and in log demand, as a simulation reads them."""
-        return Table([self.consumer.marginal_value, self.consumer.field.derivative(dy=1)])
+        """Her value's derivative in capacity, and Z in log demand, as a simulation reads them."""
+        return Table([self.consumer.marginal_value, self.z_log_demand])
+
+    @cached_property
+    def z_log_demand(self) -> Field:
+        """What the contract pays for a unit of log demand: his share of what that is worth to her."""
+        value = self.consumer.field
+        return Field(value.mesh, self.consumer.model.producer_share * value.values, dy=1)
 
     def terms(self, slopes: Sequence[Array], capacity: Array, dt: float) -> Terms:
         """The terms over a step, from what `table` reads at its start."""
-        consumer, model, (p, d_log_demand) = self.consumer, self.consumer.model, slopes
+        consumer, model, (p, z_log_demand) = self.consumer, self.consumer.model, slopes
         z = consumer.incentive_for(p, capacity)
         rate = feasible_rate(model.effort(p if consumer.first_best else z), capacity, dt)
-        return Terms(z, model.producer_share * d_log_demand, rate)
+        return Terms(z, z_log_demand, rate)
 
 
 class Settlement:
-    """What the contract pays over some steps, from the observed path alone. Money is in M€ a year."""
+    """What the contract owes over some steps, in M€ a year, from the observed path alone.
+
+    `capacity` and `demand` hold one more row than there are steps. The producer is `guaranteed` this much
+    before his building costs: the payment tops up his market income to it.
+    """
 
     def __init__(
-        self, terms: Terms, flows: Flows, next_capacity: Array, surprise: Array, transitions: Transitions
+        self,
+        terms: Terms,
+        capacity: Array,
+        demand: Array,
+        expected_demand: Array,
+        transitions: Transitions,
+        total: Total,
     ) -> None:
-        model, market, per_year = flows.model, flows.market, 1 / transitions.dt
-        self.build_cost = model.build_cost(terms.rate)
-        self.risk_premium = model.risk_premium(terms.z_capacity, terms.z_log_demand, market.capacity)
-        self.z_demand = terms.z_log_demand / market.demand
+        model, z = transitions.model, terms.z_capacity
+        self.build_cost = total(model.build_cost(terms.rate))
+        self.exposure = z * capacity[:-1]
+        # The premium is a sum of squares, so the premium on each root sum of squares is the total.
+        on_capacity, on_demand = (np.sqrt(total(risk, risk)) for risk in (self.exposure, terms.z_log_demand))
+        self.risk_premium = model.risk_premium(np.ones(()), on_demand, on_capacity)
+        self.z_demand = terms.z_log_demand / demand[:-1]
         # Z·dX − H dt. Demand's drift is in both and cancels, which leaves its surprise.
-        self.payment = next_capacity - market.capacity
-        self.payment *= per_year
-        self.payment -= terms.rate
-        self.payment *= terms.z_capacity
-        self.payment += self.z_demand * (transitions.surprise_scale * per_year * surprise)
-        self.payment += self.build_cost
-        self.payment += self.risk_premium
-        self.payment -= flows.producer
+        gains = total(z, capacity[1:] - capacity[:-1])
+        gains += transitions.surprise_scale * total(self.z_demand, demand[1:] - expected_demand)
+        self.guaranteed = gains / transitions.dt - total(z, terms.rate) + self.build_cost + self.risk_premium
 
 
 def _check_path(
