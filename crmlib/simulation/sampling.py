@@ -8,6 +8,7 @@ import numpy as np
 from crmlib.base.arrays import Array
 from crmlib.base.checks import check_count
 from crmlib.base.errors import InputError
+from crmlib.base.lookahead import one_ahead
 from crmlib.model.formulas import Model
 from crmlib.model.transitions import Transitions
 
@@ -18,6 +19,7 @@ MAX_PATH_STEPS = 4_000_000_000
 GROUP = 100
 BLOCK = 16
 GROUPS_PER_CHUNK = 50
+BLOCKS_PER_DRAW = 200  # over all the groups: enough to be worth a thread, and only 5 MB
 
 
 @dataclass(frozen=True)
@@ -60,11 +62,16 @@ class Sampling:
     def shocks(self, groups: range) -> Iterator[tuple[Array, Array]]:
         """Each block's times, and its normal shocks: to capacity and to demand, by step and by path."""
         streams = [np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(g,))) for g in groups]
-        all_times = self.times
-        for first in range(0, self.steps, BLOCK):
-            times = all_times[first : first + BLOCK + 1]
-            steps = times.size - 1
-            draws = np.empty((2, steps, len(streams), GROUP))
-            for stream, share in zip(streams, draws.transpose(2, 1, 0, 3), strict=True):
-                share[...] = stream.standard_normal((steps, 2, GROUP))
-            yield times, draws.reshape(2, steps, -1)
+        times, batch = self.times, BLOCK * max(BLOCKS_PER_DRAW // len(groups), 1)
+        starts = range(0, self.steps, batch)
+
+        def draw(start: int) -> Array:
+            normals = np.empty((len(streams), min(batch, self.steps - start), 2, GROUP))
+            for stream, out in zip(streams, normals, strict=True):
+                stream.standard_normal(out=out)
+            return normals.transpose(2, 1, 0, 3)
+
+        for start, normals in zip(starts, one_ahead(draw, starts), strict=True):
+            for first in range(0, normals.shape[1], BLOCK):
+                block = normals[:, first : first + BLOCK]
+                yield times[start + first :][: BLOCK + 1], block.reshape(2, block.shape[1], -1)
