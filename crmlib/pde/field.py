@@ -13,7 +13,7 @@ from crmlib.pde.mesh import Mesh
 
 def apply_on_axes(values: Array, on_t: Array, on_x: Array, on_y: Array) -> Array:
     """Multiply each axis of `values` by its matrix."""
-    return on_x @ np.tensordot(on_t, values, 1) @ on_y.T
+    return np.tensordot(on_t, on_x @ np.tensordot(values, on_y.T, 1), 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class Field:
         """The field at every node of its mesh."""
         _, on_x, on_y = self.mesh.splines
         values = on_x(self.mesh.x, self.dx) @ self.values if self.dx else self.values
-        return values @ on_y(self.mesh.y, self.dy).T if self.dy else values
+        return np.tensordot(values, on_y(self.mesh.y, self.dy).T, 1) if self.dy else values
 
     def in_time(self, x: Array, y: Array) -> Callable[[float], Array]:
         """The field at each x and each y, as a function of time. Beyond the mesh, its edges hold."""

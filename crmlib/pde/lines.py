@@ -10,7 +10,7 @@ from crmlib.base.arrays import Array
 Solver = Callable[[Array], Array]
 
 # LAPACK takes one row after another. Above this many rows it pays to halve the system in NumPy first.
-LONGEST_FOR_LAPACK = 2000
+LONGEST_FOR_LAPACK = 2500
 
 
 def factor(before: Array, after: Array, decay: Array | None, weight: float) -> Solver:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,7 +51,12 @@ class Mesh:
 
 def cardinal_spline(nodes: Array) -> BSpline:
     """A spline whose value at a point is the row of weights that interpolates from `nodes`."""
-    return make_interp_spline(nodes, np.eye(nodes.size))
+    return _cardinal_spline(tuple(nodes.tolist()))
+
+
+@lru_cache(maxsize=16)  # most solves share their nodes with the one before
+def _cardinal_spline(nodes: tuple[float, ...]) -> BSpline:
+    return make_interp_spline(nodes, np.eye(len(nodes)))
 
 
 def equidistribute(probes: Array, density: Callable[[Array], Array]) -> Array:

@@ -83,20 +83,29 @@ class _Stepper:
         """u at the earlier time, and at each node a measure of doubt that should stay below one."""
         shape, (y_terms, rates) = self._along_x.shape(u), self._along_y.terms(u, now.rates)
         rate, motion = self._rate(shape, y_terms, now)
-        ageing: Array | float = 0.0
-        if then is not now:
-            y_terms = y_terms if then.rates is now.rates else self._along_y.terms(u, then.rates)[0]
-            ageing = GAMMA * (self._rate(shape, y_terms, then)[0] - rate)
         solve_x = self._along_x.solver(shape, motion, GAMMA * dt)
         solve_y = self._along_y.solver(rates, GAMMA * dt)
-        first = solve_x(solve_y(rate + ageing))
-        ahead = u + dt * first
+        ageing = None
+        if then is not now:
+            y_terms = y_terms if then.rates is now.rates else self._along_y.terms(u, then.rates)[0]
+            ageing, _ = self._rate(shape, y_terms, then)
+            ageing -= rate
+            ageing *= GAMMA
+            rate += ageing
+        first = solve_x(solve_y(rate))
+        ahead = dt * first
+        ahead += u
         rate, _ = self._rate(self._along_x.shape(ahead), self._along_y.terms(ahead, then.rates)[0], then)
-        correction = solve_x(solve_y(rate - 2 * first - ageing))
+        rate -= 2 * first
+        if ageing is not None:
+            rate -= ageing
+        correction = solve_x(solve_y(rate))
         correction += first
         correction *= 0.5 * dt
-        allowed = MAX_CORRECTION * dt * _largest(first) + 1e-4 * _largest(u) + self._negligible
-        return ahead + correction, np.abs(correction) / allowed
+        ahead += correction
+        doubt = np.abs(correction, out=correction)
+        doubt *= 1 / (MAX_CORRECTION * dt * _largest(first) + 1e-4 * _largest(u) + self._negligible)
+        return ahead, doubt
 
     def _rate(self, shape: Shape, y_terms: Array, at: _Coefficients) -> tuple[Array, Motion]:
         """F(u)."""

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crmlib.base.arrays import Array
 from crmlib.pde.equation import Equation, Hamiltonian
@@ -10,6 +11,7 @@ from crmlib.pde.lines import Solver, factor
 from crmlib.pde.mesh import Mesh
 
 RIPPLE_DAMPING = 1 / 24
+INWARD = np.array([[1.0], [-1.0]])  # from the lower edge and from the upper
 
 
 class Shape(NamedTuple):
@@ -43,6 +45,8 @@ class Transport:
         self._inverse_width = 2 / (before + after)
         self._forward_weight = before / (before + after)
         self._diffusion = 0.5 * equation.variance(mesh.x[1:-1, None]) * columns
+        self._edges = slice(None, None, mesh.x.size - 1)
+        self._last = None, None
 
     def shape(self, u: Array) -> Shape:
         slopes = u[:, 1:] - u[:, :-1]
@@ -54,24 +58,40 @@ class Transport:
         curvature = bend * self._inverse_width
         # Upwinding everywhere would be first order. So it acts in full only at a corner of u, and otherwise
         # on the ripples that central differences leave, through a fourth difference.
-        steepness = np.abs(slopes)
-        corner = 2 * (bend / (steepness[:, 1:] + steepness[:, :-1] + 1e-300)) ** 2
+        steepness = np.abs(slopes, out=slopes)
+        corner = steepness[:, 1:] + steepness[:, :-1]
+        corner += 1e-300
+        np.divide(bend, corner, out=corner)
+        corner *= corner
+        corner *= 2
         rough, change = corner * curvature, curvature[:, 1:] - curvature[:, :-1]
-        rough[:, 1:-1] -= RIPPLE_DAMPING * (change[:, 1:] - change[:, :-1])
+        change *= RIPPLE_DAMPING
+        rough[:, 1:-1] -= change[:, 1:] - change[:, :-1]
         return Shape(u, gradient, curvature, corner, rough)
 
     def terms(self, shape: Shape, hamiltonian: Hamiltonian) -> tuple[Array, Motion]:
         """What x's motion adds to each field's rate of change."""
         terms, drift, decay = hamiltonian.at(shape.u, shape.gradient)
-        speed = np.abs(drift)
-        needed = np.maximum(np.maximum(speed[:-2], speed[2:]), speed[1:-1]) * self._half_width
-        excess = np.maximum(needed, self._diffusion) - self._diffusion
-        terms[:, 1:-1] += self._diffusion * shape.curvature + excess * shape.rough
-        # An edge has no diffusion, and x stays there unless the drift carries it back in.
-        for edge, is_held in ((0, drift[0] <= 0), (-1, drift[-1] >= 0)):
-            idle = hamiltonian.idle[:, edge] if isinstance(hamiltonian.idle, np.ndarray) else hamiltonian.idle
-            np.copyto(terms[:, edge], idle, where=is_held)
+        excess, is_held = self._upwinding(drift)
+        inside = terms[:, 1:-1]
+        inside += self._diffusion * shape.curvature
+        inside += excess * shape.rough
+        idle = hamiltonian.idle[:, self._edges] if isinstance(hamiltonian.idle, np.ndarray) else hamiltonian.idle
+        np.copyto(terms[:, self._edges], idle, where=is_held)
         return terms, Motion(drift, excess, decay)
+
+    def _upwinding(self, drift: Array) -> tuple[Array, NDArray[np.bool_]]:
+        """The `excess` of `Motion`, and where the edges hold x. A given policy's drift comes three times."""
+        if drift is not self._last[0]:
+            speed = np.abs(drift)
+            excess = np.maximum(speed[:-2], speed[2:])
+            np.maximum(excess, speed[1:-1], out=excess)
+            excess *= self._half_width
+            np.maximum(excess, self._diffusion, out=excess)
+            excess -= self._diffusion
+            # An edge has no diffusion, and x stays there unless the drift carries it back in.
+            self._last = drift, (excess, drift[self._edges] * INWARD <= 0)
+        return self._last[1]
 
     def solver(self, shape: Shape, motion: Motion, weight: float) -> Solver:
         """Solves with 1 − weight·F' along x."""
