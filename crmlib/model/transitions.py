@@ -22,6 +22,10 @@ class DemandSteps:
     noise: Array  # the next level less its expectation, computed from the shock
 
     @cached_property
+    def surprise(self) -> Array:
+        return demand_surprise(self.level, self.expected)
+
+    @cached_property
     def log_range(self) -> Array:
         """The lowest and the highest `log_level`."""
         return np.array([self.log_level.min(), self.log_level.max()])
@@ -111,6 +115,13 @@ class Transitions:
         level[0] = level0
         np.add(expected, noise, out=level[1:])
         return DemandSteps(log_level, level, expected, noise)
+
+
+def demand_surprise(levels: Array, expected: Array) -> Array:
+    """By how much demand beat its expectation over each step, as a share of its level at the step's start."""
+    surprise = levels[1:] - expected
+    surprise /= levels[:-1]
+    return surprise
 
 
 def check_positive(name: str, values: Array) -> Array:

@@ -57,7 +57,8 @@ def extrapolate(coarse: Field, fine: Field) -> Field:
     """Richardson extrapolation: remove the second-order error that two nested meshes reveal."""
     error = (coarse.values - fine.values[::2, ::2, ::2]) / 3
     spread = (cardinal_spline(np.arange(n, dtype=float))(np.arange(2 * n - 1) / 2) for n in error.shape)
-    return Field(fine.mesh, fine.values - apply_on_axes(error, *spread))
+    everywhere = apply_on_axes(error, *spread)
+    return Field(fine.mesh, np.subtract(fine.values, everywhere, out=everywhere))
 
 
 class _Coefficients(NamedTuple):

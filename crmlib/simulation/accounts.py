@@ -7,13 +7,14 @@ from functools import partial
 import numpy as np
 
 from crmlib.base.arrays import Array, Total, by_path
-from crmlib.model.flows import Flows
+from crmlib.model.flows import Flows, unpriced
+from crmlib.model.market import Market
 from crmlib.model.transitions import Transitions
 from crmlib.simulation.indicators import Integrals
 from crmlib.simulation.paths import Block, run
 from crmlib.simulation.policy import Policy
 from crmlib.simulation.sampling import BLOCK, GROUP, Sampling
-from crmlib.solving.contract import Settlement, Terms
+from crmlib.solving.contract import Settlement
 
 
 def integrate(
@@ -40,48 +41,46 @@ def integrate(
 
 def accruals(policy: Policy, transitions: Transitions, block: Block, total: Total) -> dict[str, Array]:
     """Amounts per year, added up by `total`. What is linear in them is left to `money_totals`."""
-    model, now = transitions.model, block.capacity[:-1]
-    amounts = _in_the_market(Flows(model, policy.design, now, block.demand.level[:-1]), total)
+    model, now, demand = transitions.model, block.capacity[:-1], block.demand
+    if policy.itemised:
+        amounts = _in_the_market(Flows(model, policy.design, now, demand.level[:-1]), total)
+    else:
+        amounts = _quantities(unpriced(model, None, now, demand.level[:-1]), total)
     if block.terms:
-        amounts |= _under_the_contract(block.terms, transitions, block, total)
+        settled = Settlement(block.terms, block.capacity, demand.surprise, transitions, total)
+        amounts["guaranteed"] = settled.guaranteed
+        amounts["risk_compensation"] = settled.risk_premium
+        amounts["construction_costs"] = settled.build_cost
+        if policy.itemised:
+            # The payment sees only the path. The shared risk is computed from the shocks, as a check on it.
+            shared = total(settled.exposure, block.growth - 1)
+            noise = demand.noise / demand.level[:-1]
+            shared += transitions.surprise_scale * total(block.terms.z_log_demand, noise)
+            amounts["risk_shared"] = shared / transitions.dt
     if policy.build_rate is not None:
         amounts["construction_costs"] = total(model.build_cost(block.rate))
     if policy.solution:
-        mesh, log_level = policy.solution.field.mesh, block.demand.log_level[:-1]
-        if mesh.excludes(np.array([now.min(), now.max()]), block.demand.log_range).any():
-            amounts["outside"] = total(mesh.excludes(now, log_level))
+        mesh = policy.solution.field.mesh
+        if mesh.excludes(np.array([now.min(), now.max()]), demand.log_range).any():
+            amounts["outside"] = total(mesh.excludes(now, demand.log_level[:-1]))
+    return amounts
+
+
+def _quantities(market: Market, total: Total) -> dict[str, Array]:
+    amounts = {name: total(getattr(market, name)) for name in ("capacity", "sold", "unserved")}
+    amounts["delivered"] = total(market.delivered) if market.reserve else amounts["sold"]
+    if market.flexible:
+        amounts["shed"] = total(market.shed)
     return amounts
 
 
 def _in_the_market(flows: Flows, total: Total) -> dict[str, Array]:
     market, shape = flows.market, flows.market.capacity.shape
-    amounts = {
-        "price": total(market.price),
-        "capacity": total(market.capacity),
-        "sold": total(market.sold),
-        "sales": total(market.price, market.sold),
-        "unserved": total(market.unserved),
-        "short": total(market.is_short),
-    }
-    amounts["delivered"] = total(market.delivered) if market.reserve else amounts["sold"]
-    if market.flexible:
-        amounts["shed"] = total(market.shed)
+    amounts = {"price": total(market.price), "sales": total(market.price, market.sold)}
+    amounts |= _quantities(market, total)
+    amounts["short"] = total(market.is_short)
     if flows.design is not None:
         amounts["transfer"] = total(np.broadcast_to(flows.transfer, shape))
     if market.reserve:
         amounts["reserve_costs"] = total(np.broadcast_to(flows.reserve_cost, shape))
     return amounts
-
-
-def _under_the_contract(terms: Terms, transitions: Transitions, block: Block, total: Total) -> dict[str, Array]:
-    # The payment sees only the path. The shared risk is computed from the shocks, as a check on it.
-    demand = block.demand
-    settled = Settlement(terms, block.capacity, demand.level, demand.expected, transitions, total)
-    shared = total(settled.exposure, block.growth - 1)
-    shared += transitions.surprise_scale * total(settled.z_demand, demand.noise)
-    return {
-        "guaranteed": settled.guaranteed,
-        "risk_shared": shared / transitions.dt,
-        "risk_compensation": settled.risk_premium,
-        "construction_costs": settled.build_cost,
-    }

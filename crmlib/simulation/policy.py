@@ -19,12 +19,17 @@ BuildRate = Callable[[float, Array, Array], ArrayLike]
 
 @dataclass(frozen=True, eq=False)
 class Policy:
-    """With no `build_rate` the producer follows the contract, or builds nothing if there is none."""
+    """With no `build_rate` the producer follows the contract, or builds nothing if there is none.
+
+    Under a contract the spot price cancels from each party's total. So a simulation that is not `itemised`
+    saves the work of it, and reports zero for the price, the spot revenue, the shared risk and the hours.
+    """
 
     build_rate: Solution | BuildRate | None = None
     contract: Contract | None = None
     design: Design | None = None
     lump_sum: float = 0.0
+    itemised: bool = True
 
     @property
     def builds(self) -> bool:

@@ -37,7 +37,7 @@ MEASURES = {
     "consumer_value": Measure("the consumer's value", "consumer", CONSUMER, is_averse=True),
     "expected_surplus": Measure("the expected surplus", "consumer", CONSUMER),
     "expected_bill": Measure("the expected bill", "outlay", CONSUMER),
-    "shortage_hours": Measure("the time in shortage", "short", NEITHER, "hours a year", samples=JUMPY),
+    "shortage_hours": Measure("the time in shortage", "is_short", NEITHER, "hours a year", samples=JUMPY),
     "unserved_energy": Measure("unserved energy", "unserved", NEITHER, "GWh a year"),
 }
 

@@ -16,7 +16,7 @@ from crmlib.base.truncation import warn_of
 from crmlib.model.flows import Flows
 from crmlib.model.formulas import make_model
 from crmlib.model.parameters import Parameters
-from crmlib.model.transitions import Transitions
+from crmlib.model.transitions import Transitions, demand_surprise
 from crmlib.model.variants import Variant
 from crmlib.pde import Field, Table
 from crmlib.solving.consumer import ConsumerSolution
@@ -111,8 +111,8 @@ class Contract(Readable):
             slopes = self.table.read(time, capacities[now], *self.table.columns(log_demands[now]))
             terms = self.terms(slopes, capacities[now], transitions.dt)
             expected = transitions.expected_demand(log_demands[now], season[now + 1])
-            step = slice(now, now + 2)
-            settled = Settlement(terms, capacities[step], demands[step], expected, transitions, by_step)
+            surprise = demand_surprise(demands[now : now + 2], expected)
+            settled = Settlement(terms, capacities[now : now + 2], surprise, transitions, by_step)
             income = Flows(model, None, capacities[now], demands[now]).producer
             balance += transitions.dt * (settled.guaranteed[0] - income)
         return balance.reshape(paths)[()]
@@ -139,18 +139,12 @@ class Contract(Readable):
 class Settlement:
     """What the contract owes over some steps, in M€ a year, from the observed path alone.
 
-    `capacity` and `demand` hold one more row than there are steps. The producer is `guaranteed` this much
-    before his building costs: the payment tops up his market income to it.
+    `capacity` holds one more row than there are steps, and `surprise` is from `demand_surprise`. The producer is
+    `guaranteed` this much before his building costs: the payment tops up his market income to it.
     """
 
     def __init__(
-        self,
-        terms: Terms,
-        capacity: Array,
-        demand: Array,
-        expected_demand: Array,
-        transitions: Transitions,
-        total: Total,
+        self, terms: Terms, capacity: Array, surprise: Array, transitions: Transitions, total: Total
     ) -> None:
         model, z = transitions.model, terms.z_capacity
         self.build_cost = total(model.build_cost(terms.rate))
@@ -158,10 +152,9 @@ class Settlement:
         # The premium is a sum of squares, so the premium on each root sum of squares is the total.
         on_capacity, on_demand = (np.sqrt(total(risk, risk)) for risk in (self.exposure, terms.z_log_demand))
         self.risk_premium = model.risk_premium(np.ones(()), on_demand, on_capacity)
-        self.z_demand = terms.z_log_demand / demand[:-1]
         # Z·dX − H dt. Demand's drift is in both and cancels, which leaves its surprise.
         gains = total(z, capacity[1:] - capacity[:-1])
-        gains += transitions.surprise_scale * total(self.z_demand, demand[1:] - expected_demand)
+        gains += transitions.surprise_scale * total(terms.z_log_demand, surprise)
         self.guaranteed = gains / transitions.dt - total(z, terms.rate) + self.build_cost + self.risk_premium
 
 

@@ -135,7 +135,7 @@ class Outcome(Readable):
     @cached_property
     def score(self) -> pd.Series:
         """The design's row in the table of `compare_designs`."""
-        (optimal,) = self._yardstick.simulate(Policy(contract=self._yardstick.optimum))
+        (optimal,) = self._yardstick.simulate(Policy(contract=self._yardstick.optimum, itemised=False))
         return self._yardstick.score(self.simulation, optimal)
 
 
@@ -197,7 +197,7 @@ def compare_designs(
     }
     contracts = (yardstick.optimum, yardstick.contract(first_best=True))
     policies |= {
-        name: Policy(contract=contract) for name, contract in zip(BENCHMARKS, contracts, strict=True)
+        name: Policy(contract=contract, itemised=False) for name, contract in zip(BENCHMARKS, contracts, strict=True)
     }
     simulations = dict(zip(policies, yardstick.simulate(*policies.values()), strict=True))
     rows = {
