@@ -46,6 +46,21 @@ def progress_bar(label: str, total: int | None = None) -> Iterator[Callable[[], 
         yield bar.update
 
 
+@contextmanager
+def progress_share(label: str) -> Iterator[Callable[[float], None]]:
+    """Give a function to call with the share of the work that is done. The bar counts hundredths."""
+    with progress_bar(label, 100) as advance:
+        shown = 0
+
+        def report(share: float) -> None:
+            nonlocal shown
+            while shown < round(100 * share):
+                advance()
+                shown += 1
+
+        yield report
+
+
 @cache
 def _bar_type() -> Any:
     from tqdm import tqdm

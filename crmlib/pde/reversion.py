@@ -35,6 +35,7 @@ class Reversion:
         rows = np.ones((mesh.x.size, 1))
         self._is_averse = equation.aversion > 1e-100
         self._aversion = equation.aversion * stiffness.min() / stiffness * rows
+        self._appetite = -self._aversion
         self._tilt_per_drift = step / equation.volatility**2
         self._rates = down * rows, up * rows
 
@@ -55,9 +56,9 @@ class Reversion:
         if not self._is_averse:
             return up * above - down * below, rates
         fall, tilted_down = _dread(self._aversion * below[0], down)
-        rise, tilted_up = _dread(-self._aversion * above[0], up)
+        rise, tilted_up = _dread(self._appetite * above[0], up)
         terms = np.empty_like(u)
-        np.divide(fall + rise, -self._aversion, out=terms[0])
+        np.divide(fall + rise, self._appetite, out=terms[0])
         if len(u) > 1:
             terms[1:] = tilted_up * above[1:] - tilted_down * below[1:]
         return terms, (tilted_down, tilted_up)

@@ -117,7 +117,7 @@ class _Stepper:
 
 
 def _largest(fields: Array) -> Array:
-    return np.abs(fields).max(axis=(1, 2), keepdims=True)
+    return np.maximum.reduce(np.abs(fields), axis=(1, 2), keepdims=True)
 
 
 def _breakdown(mesh: Mesh, t: float, doubt: Array) -> Breakdown:

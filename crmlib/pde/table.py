@@ -48,17 +48,15 @@ class Table:
         corner = self._row_start.take(bucket, mode="clip")
         corner += column
         row_weight = self._row_weight.take(bucket, mode="clip")
-        weights = np.array((1 - later, later))
-
-        def interpolated(values: Array) -> Array:
+        weights, fields = np.array((1 - later, later)), []
+        for values in self._values:
             now = weights.dot(values[step : step + 2])
             rise = now[1:] - now[:-1]
             low = _along(now.take(corner), rise.take(corner), column_weight)
             high = _along(now[row:].take(corner), rise[row:].take(corner), column_weight)
             high -= low
-            return _along(low, high, row_weight)
-
-        return [interpolated(values) for values in self._values]
+            fields.append(_along(low, high, row_weight))
+        return fields
 
 
 def _along(start: Array, rise: Array, weight: Array) -> Array:

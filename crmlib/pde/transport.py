@@ -32,21 +32,27 @@ class Motion(NamedTuple):
     decay: Array | None
 
 
+class _Upwinding(NamedTuple):
+    drift: Array
+    excess: Array
+    is_held: NDArray[np.bool_]  # at the two edges
+
+
 class Transport:
     """The terms of the equations that act along x. Fields are indexed by field, x and y."""
 
     def __init__(self, equation: Equation, mesh: Mesh) -> None:
-        # Full arrays, since NumPy multiplies those faster than it broadcasts a column along short rows.
-        columns = np.ones(mesh.y.size)
+        # Shaped like one field, since NumPy is quickest when it has nothing to broadcast.
+        columns = np.ones((1, 1, mesh.y.size))
         gaps = np.diff(mesh.x)[:, None] * columns
-        before, after = gaps[:-1], gaps[1:]
+        before, after = gaps[:, :-1], gaps[:, 1:]
         self._inverse_gap = 1 / gaps
         self._half_width = (before + after) / 4
         self._inverse_width = 2 / (before + after)
         self._forward_weight = before / (before + after)
         self._diffusion = 0.5 * equation.variance(mesh.x[1:-1, None]) * columns
         self._edges = slice(None, None, mesh.x.size - 1)
-        self._last = None, None
+        self._last: _Upwinding | None = None
 
     def shape(self, u: Array) -> Shape:
         slopes = u[:, 1:] - u[:, :-1]
@@ -72,37 +78,39 @@ class Transport:
     def terms(self, shape: Shape, hamiltonian: Hamiltonian) -> tuple[Array, Motion]:
         """What x's motion adds to each field's rate of change."""
         terms, drift, decay = hamiltonian.at(shape.u, shape.gradient)
-        excess, is_held = self._upwinding(drift)
+        if self._last is None or self._last.drift is not drift:  # a given policy's drift comes three times
+            self._last = self._upwinding(drift)
+        _, excess, is_held = self._last
         inside = terms[:, 1:-1]
         inside += self._diffusion * shape.curvature
         inside += excess * shape.rough
-        idle = hamiltonian.idle[:, self._edges] if isinstance(hamiltonian.idle, np.ndarray) else hamiltonian.idle
+        idle = (
+            hamiltonian.idle[:, self._edges] if isinstance(hamiltonian.idle, np.ndarray) else hamiltonian.idle
+        )
         np.copyto(terms[:, self._edges], idle, where=is_held)
         return terms, Motion(drift, excess, decay)
 
-    def _upwinding(self, drift: Array) -> tuple[Array, NDArray[np.bool_]]:
-        """The `excess` of `Motion`, and where the edges hold x. A given policy's drift comes three times."""
-        if drift is not self._last[0]:
-            speed = np.abs(drift)
-            excess = np.maximum(speed[:-2], speed[2:])
-            np.maximum(excess, speed[1:-1], out=excess)
-            excess *= self._half_width
-            np.maximum(excess, self._diffusion, out=excess)
-            excess -= self._diffusion
-            # An edge has no diffusion, and x stays there unless the drift carries it back in.
-            self._last = drift, (excess, drift[self._edges] * INWARD <= 0)
-        return self._last[1]
+    def _upwinding(self, drift: Array) -> _Upwinding:
+        speed = np.abs(drift[None])
+        excess = np.maximum(speed[:, :-2], speed[:, 2:])
+        np.maximum(excess, speed[:, 1:-1], out=excess)
+        excess *= self._half_width
+        np.maximum(excess, self._diffusion, out=excess)
+        excess -= self._diffusion
+        # An edge has no diffusion, and x stays there unless the drift carries it back in.
+        return _Upwinding(drift, excess, drift[self._edges] * INWARD <= 0)
 
     def solver(self, shape: Shape, motion: Motion, weight: float) -> Solver:
         """Solves with 1 − weight·F' along x."""
         drift, excess, decay = motion
         # The corner term is cubic in u, and on the shortest ripple a fourth difference is four second ones.
         diffusion = self._diffusion + excess * (3 * shape.corner + 4 * RIPPLE_DAMPING)
-        onward = diffusion * self._inverse_width + drift[1:-1] * self._forward_weight
+        inside, inverse_gap = drift[None, 1:-1], self._inverse_gap
+        onward = diffusion * self._inverse_width + inside * self._forward_weight
         before, after = np.empty_like(shape.u), np.empty_like(shape.u)
-        np.multiply(onward - drift[1:-1], self._inverse_gap[:-1], out=before[:, 1:-1])
-        np.multiply(onward, self._inverse_gap[1:], out=after[:, 1:-1])
-        before[:, 0], before[:, -1] = 0, np.maximum(-drift[-1], 0) * self._inverse_gap[-1]
-        after[:, 0], after[:, -1] = np.maximum(drift[0], 0) * self._inverse_gap[0], 0
+        np.multiply(onward - inside, inverse_gap[:, :-1], out=before[:, 1:-1])
+        np.multiply(onward, inverse_gap[:, 1:], out=after[:, 1:-1])
+        before[:, 0], before[:, -1] = 0, np.maximum(-drift[-1], 0) * inverse_gap[:, -1]
+        after[:, 0], after[:, -1] = np.maximum(drift[0], 0) * inverse_gap[:, 0], 0
         solve = factor(before.mT, after.mT, None if decay is None else decay.mT, weight)
         return lambda right_side: np.ascontiguousarray(solve(right_side.mT).mT)

@@ -14,55 +14,60 @@ from crmlib.simulation.indicators import Integrals
 from crmlib.simulation.paths import Block, run
 from crmlib.simulation.policy import Policy
 from crmlib.simulation.sampling import BLOCK, GROUP, Sampling
-from crmlib.solving.contract import Settlement
+from crmlib.solving.contract import Settlement, Terms
+
+
+class Ledger:
+    """One policy's accruals by scenario, and the range of its capacity over all of them."""
+
+    def __init__(self, sampling: Sampling, policy: Policy) -> None:
+        self.sampling, self.policy = sampling, policy
+        self.capacity_range = (sampling.model.params.capacity0,) * 2
+        self._transitions = sampling.transitions
+        self._sums: Integrals = defaultdict(partial(np.zeros, sampling.chunks()[-1].stop * GROUP))
+
+    def enter(self, block: Block, groups: range) -> None:
+        for name, accrual in accruals(self.policy, self._transitions, block, by_path).items():
+            self._sums[name][groups.start * GROUP : groups.stop * GROUP] += accrual
+        ends = (*self.capacity_range, *block.capacity_range.tolist())
+        self.capacity_range = min(ends), max(ends)
+
+    def integrals(self) -> Integrals:
+        n_paths, dt = self.sampling.n_paths, self._transitions.dt
+        sums = {name: dt * sum_[:n_paths] for name, sum_ in self._sums.items()}
+        return defaultdict(partial(np.zeros, n_paths), sums)
 
 
 def integrate(
     sampling: Sampling, policies: Sequence[Policy], progress: Callable[[float], object] | None = None
-) -> list[Integrals]:
-    """Each policy's accruals, integrated over each scenario."""
-    chunks, transitions = sampling.chunks(), sampling.transitions
-    sums: list[Integrals] = [defaultdict(partial(np.zeros, chunks[-1].stop * GROUP)) for _ in policies]
+) -> list[Ledger]:
+    """Run the policies to the horizon. `progress` is told the share of the work that is done."""
+    chunks, ledgers = sampling.chunks(), [Ledger(sampling, policy) for policy in policies]
     blocks, done = len(chunks) * len(policies) * -(-sampling.steps // BLOCK), 0
     for groups in chunks:
-        rows = slice(groups.start * GROUP, groups.stop * GROUP)
         for number, block in run(sampling, policies, groups):
-            for name, accrual in accruals(policies[number], transitions, block, by_path).items():
-                sums[number][name][rows] += accrual
+            ledgers[number].enter(block, groups)
             done += 1
             if progress and (done % 50 == 0 or done == blocks):
                 progress(done / blocks)
-    nothing = partial(np.zeros, sampling.n_paths)
-    return [
-        defaultdict(nothing, {name: transitions.dt * sum_[: sampling.n_paths] for name, sum_ in one.items()})
-        for one in sums
-    ]
+    return ledgers
 
 
 def accruals(policy: Policy, transitions: Transitions, block: Block, total: Total) -> dict[str, Array]:
     """Amounts per year, added up by `total`. What is linear in them is left to `money_totals`."""
-    model, now, demand = transitions.model, block.capacity[:-1], block.demand
-    if policy.itemised:
-        amounts = _in_the_market(Flows(model, policy.design, now, demand.level[:-1]), total)
+    model, now, level = transitions.model, block.capacity[:-1], block.demand.level[:-1]
+    if policy.contract and not policy.itemised:
+        amounts = _quantities(unpriced(model, None, now, level), total)
     else:
-        amounts = _quantities(unpriced(model, None, now, demand.level[:-1]), total)
+        amounts = _in_the_market(Flows(model, policy.design, now, level), total, policy.itemised)
     if block.terms:
-        settled = Settlement(block.terms, block.capacity, demand.surprise, transitions, total)
-        amounts["guaranteed"] = settled.guaranteed
-        amounts["risk_compensation"] = settled.risk_premium
-        amounts["construction_costs"] = settled.build_cost
-        if policy.itemised:
-            # The payment sees only the path. The shared risk is computed from the shocks, as a check on it.
-            shared = total(settled.exposure, block.growth - 1)
-            noise = demand.noise / demand.level[:-1]
-            shared += transitions.surprise_scale * total(block.terms.z_log_demand, noise)
-            amounts["risk_shared"] = shared / transitions.dt
+        amounts |= _under_the_contract(block.terms, transitions, block, total, policy.itemised)
     if policy.build_rate is not None:
         amounts["construction_costs"] = total(model.build_cost(block.rate))
     if policy.solution:
         mesh = policy.solution.field.mesh
-        if mesh.excludes(np.array([now.min(), now.max()]), demand.log_range).any():
-            amounts["outside"] = total(mesh.excludes(now, demand.log_level[:-1]))
+        if mesh.excludes(block.capacity_range, block.demand.log_range).any():
+            amounts["outside"] = total(mesh.excludes(now, block.demand.log_level[:-1]))
     return amounts
 
 
@@ -74,13 +79,31 @@ def _quantities(market: Market, total: Total) -> dict[str, Array]:
     return amounts
 
 
-def _in_the_market(flows: Flows, total: Total) -> dict[str, Array]:
+def _in_the_market(flows: Flows, total: Total, itemised: bool) -> dict[str, Array]:
     market, shape = flows.market, flows.market.capacity.shape
-    amounts = {"price": total(market.price), "sales": total(market.price, market.sold)}
-    amounts |= _quantities(market, total)
-    amounts["short"] = total(market.is_short)
+    amounts = {"sales": total(market.price, market.sold), **_quantities(market, total)}
+    if itemised:
+        amounts |= {"price": total(market.price), "short": total(market.is_short)}
     if flows.design is not None:
         amounts["transfer"] = total(np.broadcast_to(flows.transfer, shape))
     if market.reserve:
         amounts["reserve_costs"] = total(np.broadcast_to(flows.reserve_cost, shape))
+    return amounts
+
+
+def _under_the_contract(
+    terms: Terms, transitions: Transitions, block: Block, total: Total, itemised: bool
+) -> dict[str, Array]:
+    demand = block.demand
+    settled = Settlement(terms, block.capacity, demand.surprise, transitions, total)
+    amounts = {
+        "guaranteed": settled.guaranteed,
+        "risk_compensation": settled.risk_premium,
+        "construction_costs": settled.build_cost,
+    }
+    if itemised:
+        # The payment sees only the path. The shared risk is computed from the shocks, as a check on it.
+        shared = total(settled.exposure, block.growth - 1)
+        shared += transitions.surprise_scale * total(terms.z_log_demand, demand.noise / demand.level[:-1])
+        amounts["risk_shared"] = shared / transitions.dt
     return amounts

@@ -3,6 +3,7 @@
 Plain Monte Carlo cannot estimate these certainty equivalents: paths too rare to be drawn decide them.
 """
 
+import math
 from typing import NamedTuple
 
 from crmlib.base.truncation import warn_of
@@ -26,9 +27,11 @@ class Figure(NamedTuple):
 class Evaluation:
     """The worth of one policy. Each figure is solved for when first asked, and warns if the grid matters."""
 
-    def __init__(self, model: Model, policy: Policy, grid: Grid) -> None:
+    def __init__(
+        self, model: Model, policy: Policy, grid: Grid, capacity: tuple[float, float] = (0, math.inf)
+    ) -> None:
         self._model, self._policy, self._grid = model, policy, grid
-        self._mesh = choose_mesh(model, grid, policy.design)
+        self._mesh = choose_mesh(model, grid, policy.design).within(*capacity)
         self._figures: dict[str, Figure] = {}
 
     @property

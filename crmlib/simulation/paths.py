@@ -5,6 +5,7 @@ Paths are never stored. They move in chunks small enough for the processor's cac
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +29,11 @@ class Block:
     growth: Array
     rate: Array
     terms: Terms | None
+
+    @cached_property
+    def capacity_range(self) -> Array:
+        """The lowest and the highest capacity at the start of a step."""
+        return np.array([self.capacity[:-1].min(), self.capacity[:-1].max()])
 
 
 def run(sampling: Sampling, policies: Sequence[Policy], groups: range) -> Iterator[tuple[int, Block]]:
@@ -63,8 +69,7 @@ class _Stretch:
             now, following = capacity[step], capacity[step + 1]
             if contract and terms:
                 current = contract.terms(self._read(contract.table, step, now), now, dt)
-                terms.z_capacity[step], terms.z_log_demand[step] = current.z_capacity, current.z_log_demand
-                terms.rate[step] = current.rate
+                terms.z_capacity[step], terms.z_log_demand[step], terms.rate[step] = current
             if isinstance(steering, Solution):
                 (marginal_value,) = self._read(steering.table, step, now)
                 feasible_rate(steering.rate_for(marginal_value, now), now, dt, out=rate[step])
@@ -85,4 +90,4 @@ class _Stretch:
         if nodes not in self._columns:
             self._columns[nodes] = table.columns(self.demand.log_level[:-1])
         column, weight = self._columns[nodes]
-        return table.read(self.times[step], capacity, column[step], weight[step])
+        return table.read(self.times.item(step), capacity, column[step], weight[step])

@@ -21,8 +21,8 @@ BuildRate = Callable[[float, Array, Array], ArrayLike]
 class Policy:
     """With no `build_rate` the producer follows the contract, or builds nothing if there is none.
 
-    Under a contract the spot price cancels from each party's total. So a simulation that is not `itemised`
-    saves the work of it, and reports zero for the price, the spot revenue, the shared risk and the hours.
+    A simulation that is not `itemised` skips what the parties' totals do not need, and reports it as zero:
+    the hours, the mean price, the shared risk, and under a contract the spot revenue, which cancels.
     """
 
     build_rate: Solution | BuildRate | None = None

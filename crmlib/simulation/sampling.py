@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import cycle
 
 import numpy as np
 
@@ -19,7 +20,7 @@ MAX_PATH_STEPS = 4_000_000_000
 GROUP = 100
 BLOCK = 16
 GROUPS_PER_CHUNK = 50
-BLOCKS_PER_DRAW = 200  # over all the groups: enough to be worth a thread, and only 5 MB
+BLOCKS_PER_DRAW = 400  # over all the groups: enough to be worth a thread, and only 10 MB
 
 
 @dataclass(frozen=True)
@@ -64,14 +65,15 @@ class Sampling:
         streams = [np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(g,))) for g in groups]
         times, batch = self.times, BLOCK * max(BLOCKS_PER_DRAW // len(groups), 1)
         starts = range(0, self.steps, batch)
+        buffers = cycle(np.empty((2, len(streams), min(batch, self.steps), 2, GROUP)))  # read one, fill one
 
         def draw(start: int) -> Array:
-            normals = np.empty((len(streams), min(batch, self.steps - start), 2, GROUP))
+            normals = next(buffers)[:, : self.steps - start]
             for stream, out in zip(streams, normals, strict=True):
                 stream.standard_normal(out=out)
             return normals.transpose(2, 1, 0, 3)
 
         for start, normals in zip(starts, one_ahead(draw, starts), strict=True):
             for first in range(0, normals.shape[1], BLOCK):
-                block = normals[:, first : first + BLOCK]
+                block = normals[:, first : first + BLOCK].copy()
                 yield times[start + first :][: BLOCK + 1], block.reshape(2, block.shape[1], -1)

@@ -18,7 +18,7 @@ from crmlib.model.formulas import make_model
 from crmlib.model.parameters import Parameters
 from crmlib.model.variants import Variant
 from crmlib.simulation import indicators, report
-from crmlib.simulation.accounts import accruals, integrate
+from crmlib.simulation.accounts import Ledger, accruals, integrate
 from crmlib.simulation.indicators import Integrals
 from crmlib.simulation.paths import run
 from crmlib.simulation.policy import BuildRate, Policy, check_policy
@@ -54,6 +54,7 @@ class Simulation(Readable):
     scenarios: pd.DataFrame
     left_grid: int
     truncation: str | None
+    capacity_range: tuple[float, float] = (0, np.inf)  # GW between which every scenario stayed
 
     def _sheet(self) -> Sheet:
         return Sheet(
@@ -109,7 +110,8 @@ class Simulation(Readable):
         return pd.DataFrame(path).join(totals).set_index(pd.Index(sampling.times, name="t"))
 
 
-def _settle(sampling: Sampling, policy: Policy, integrals: Integrals) -> Simulation:
+def _settle(ledger: Ledger) -> Simulation:
+    sampling, policy, integrals = ledger.sampling, ledger.policy, ledger.integrals()
     totals = indicators.money_totals(sampling.model, policy, integrals)
     scenarios = indicators.scenario_indicators(sampling.model, integrals, totals)
     if not np.isfinite(scenarios.to_numpy()).all():
@@ -122,15 +124,14 @@ def _settle(sampling: Sampling, policy: Policy, integrals: Integrals) -> Simulat
             f"{left_grid:,} of {sampling.n_paths:,} scenarios left the grid, for {share:.1%} of all "
             "the time simulated, and the policy was read at its edge; give a wider Grid"
         )
-    return Simulation(sampling, policy, totals, scenarios, left_grid, truncation)
+    return Simulation(sampling, policy, totals, scenarios, left_grid, truncation, ledger.capacity_range)
 
 
 def simulate_together(
     sampling: Sampling, policies: Sequence[Policy], progress: Callable[[float], object] | None = None
 ) -> list[Simulation]:
     """Simulate several policies on common shocks. `progress` is told the share of the work that is done."""
-    integrals = integrate(sampling, policies, progress)
-    return [_settle(sampling, *one) for one in zip(policies, integrals, strict=True)]
+    return [_settle(ledger) for ledger in integrate(sampling, policies, progress)]
 
 
 def simulate(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,8 +36,7 @@ def feasible_rate(rate: Array, capacity: Array, dt: float, out: Array | None = N
     return np.maximum(rate, (-MAX_DISMANTLED_PER_STEP / dt) * capacity, out=out)
 
 
-@dataclass(frozen=True, eq=False)
-class Terms:
+class Terms(NamedTuple):
     """The contract's terms at the start of some steps."""
 
     z_capacity: Array
@@ -139,8 +138,8 @@ class Contract(Readable):
 class Settlement:
     """What the contract owes over some steps, in M€ a year, from the observed path alone.
 
-    `capacity` holds one more row than there are steps, and `surprise` is from `demand_surprise`. The producer is
-    `guaranteed` this much before his building costs: the payment tops up his market income to it.
+    `capacity` holds one more row than there are steps, and `surprise` is from `demand_surprise`. The
+    producer is `guaranteed` this much before his building costs: the payment tops up his market income to it.
     """
 
     def __init__(

@@ -126,7 +126,7 @@ def steady(hamiltonian: Callable[[Array], tuple[Array, Array]]) -> Callable[[flo
     """The solver's form of a function p → (H(p), H'(p)) that holds at all times."""
 
     def at(_: Array, p: Array) -> pde.Terms:
-        value, drift = hamiltonian(p)
-        return pde.Terms(value, drift[0])
+        value, drift = hamiltonian(p[0])
+        return pde.Terms(value[None], drift)
 
     return lambda _: pde.Hamiltonian(at)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from crmlib.base.checks import check_type
 from crmlib.base.errors import InputError
-from crmlib.base.progress import progress
+from crmlib.base.progress import progress, progress_share
 from crmlib.base.sheets import Readable, Sheet
 from crmlib.base.truncation import warn_of
 from crmlib.model.designs import Design
@@ -27,6 +27,7 @@ from crmlib.solving.producer import ProducerSolution
 from crmlib.studies.sheets import outcome_sheet
 
 TAIL = 0.05
+PATHS_TO_SHOW_REACH, REACH_MARGIN = 1000, 1.2
 BENCHMARKS = ("Optimal contract", "First best")
 
 
@@ -62,16 +63,15 @@ class Yardstick:
         return producer, policy
 
     def simulate(self, *policies: Policy) -> list[Simulation]:
-        simulations = simulate_together(self.sampling, policies)
+        with progress_share("Simulating") as report:
+            simulations = simulate_together(self.sampling, policies, report)
         warn_of(*(simulation.truncation for simulation in simulations))
         return simulations
 
     def score(self, simulation: Simulation, optimal: Simulation) -> pd.Series:
         """One row of the comparison. `optimal` is the optimal contract on the same shocks."""
         policy, scenarios, totals = simulation.policy, simulation.scenarios, simulation.totals
-        # An edge can move an expectation only if paths reach it, and the simulation shows whether they do.
-        grid = self.grid if simulation.left_grid else replace(self.grid, check_edges=False)
-        hours, unserved = Evaluation(self.model, policy, grid).figures("shortage_hours", "unserved_energy")
+        hours, unserved = self._for_shortage(simulation).figures("shortage_hours", "unserved_energy")
         under = f"under {policy.design!r}" if policy.design else "under the contract"
         warn_of(*(f"{under}, {one.truncation}" for one in (hours, unserved) if one.truncation))
         if policy.contract:
@@ -102,6 +102,17 @@ class Yardstick:
         row["certainty_equivalent_loss"] = self.optimum.consumer_value - value
         row["depends_on_grid"] = bool(doubt or self.optimum.consumer.truncation)
         return pd.Series(row, dtype=object)
+
+    def _for_shortage(self, simulation: Simulation) -> Evaluation:
+        """A state can move an expectation only if paths reach it, and the simulation shows where they go."""
+        policy, (low, high) = simulation.policy, simulation.capacity_range
+        if simulation.left_grid:
+            return Evaluation(self.model, policy, self.grid)
+        grid = replace(self.grid, check_edges=False)
+        # A design keeps the whole mesh, so that its hours are the very ones that it was tuned to.
+        if policy.design or self.sampling.n_paths < PATHS_TO_SHOW_REACH:
+            return Evaluation(self.model, policy, grid)
+        return Evaluation(self.model, policy, grid, (low / REACH_MARGIN, high * REACH_MARGIN))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -197,9 +208,10 @@ def compare_designs(
     }
     contracts = (yardstick.optimum, yardstick.contract(first_best=True))
     policies |= {
-        name: Policy(contract=contract, itemised=False) for name, contract in zip(BENCHMARKS, contracts, strict=True)
+        name: Policy(contract=contract) for name, contract in zip(BENCHMARKS, contracts, strict=True)
     }
-    simulations = dict(zip(policies, yardstick.simulate(*policies.values()), strict=True))
+    brief = [replace(policy, itemised=False) for policy in policies.values()]
+    simulations = dict(zip(policies, yardstick.simulate(*brief), strict=True))
     rows = {
         name: yardstick.score(simulation, simulations[BENCHMARKS[0]])
         for name, simulation in progress(simulations.items(), "Scoring designs")
