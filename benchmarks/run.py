@@ -26,6 +26,7 @@ SOLVERS: dict[str, Callable[..., Solution]] = {
 FRANCE = crmlib.Parameters()
 START = (0.0, FRANCE.capacity0, FRANCE.demand0)
 REFERENCE_GRID = crmlib.Grid(resolution=2.5)
+TURNS = 3
 
 # Each solver is given a range of settings, and is credited with the fastest that is accurate enough.
 RESOLUTIONS = (0.25, 0.3, 0.35, 0.4, 0.5, 0.7, 1)
@@ -114,10 +115,15 @@ def workloads(baseline: Path | None) -> None:
         command = [sys.executable, str(Path(__file__).with_name("workloads.py"))]
         return json.loads(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(checkout)}))
 
-    now, before = measure(Path(__file__).resolve().parents[1]), measure(baseline) if baseline else {}
+    # Taking turns lets a slow spell of the machine fall on both checkouts.
+    here = Path(__file__).resolve().parents[1]
+    turns = [(measure(here), measure(baseline) if baseline else {}) for _ in range(TURNS)]
+    now, before = (
+        {name: min(run[name] for run in runs) for name in runs[0]} for runs in zip(*turns, strict=True)
+    )
     for name, taken in now.items():
         gain = (
-            f"; the baseline takes {before[name]:.2f} s, {before[name] / taken:.1f} times"
+            f"; the baseline takes {before[name]:.2f} s, {before[name] / taken:.2f} times"
             if name in before
             else ""
         )

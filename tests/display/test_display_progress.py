@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import IPython
 import pytest
 
-from crmlib.base.progress import progress, progress_bar
+from crmlib.base.progress import progress, progress_bar, progress_share
 
 
 class Terminal(io.StringIO):
@@ -40,6 +40,15 @@ def test_a_slow_loop_shows_a_bar_and_wipes_it(monkeypatch, clock):
     assert "Solving: 2 of 3" in text and "1 of 3" not in text
     *_, bar, wipe, rest = text.split("\r")
     assert wipe == " " * len(bar) and not rest and "\n" not in text
+
+
+def test_a_share_of_the_work_is_shown_in_hundredths(monkeypatch, clock):
+    monkeypatch.setattr(sys, "stderr", Terminal())
+    with progress_share("Simulating") as report:
+        report(0.39)
+        clock.seconds += 3
+        report(0.4)
+    assert "Simulating: 40 of 100" in sys.stderr.getvalue()
 
 
 def test_a_quick_loop_a_pipe_and_the_build_are_silent(monkeypatch, clock):
