@@ -49,7 +49,9 @@ class Model:
 
     def build_cost(self, rate: Array) -> Array:
         """M€ a year, for building at `rate` GW a year. A negative rate dismantles."""
-        cost = rate * (self.params.kappa1 + (0.5 * self.params.kappa2) * rate)
+        cost = (0.5 * self.params.kappa2) * rate
+        cost += self.params.kappa1
+        cost *= rate
         if self.variant.recovery < 1:
             cost = cost - (self.params.kappa1 - self._resale) * np.minimum(rate, 0)
         return cost

@@ -57,7 +57,7 @@ class Market:
     @property
     def is_short(self) -> NDArray[np.bool_]:
         """Whether any demand goes unmet."""
-        return np.greater(self.unserved, 0)
+        return np.greater(self.unserved, 0) if self.flexible else np.greater(self.demand, self.delivered)
 
     @cached_property
     def short(self) -> Array:

@@ -32,9 +32,9 @@ class Table:
         nodes = self.mesh.y
         position = y - nodes[0]
         position *= 1 / (nodes[1] - nodes[0])
-        below = np.floor(position.clip(0, nodes.size - 1 - 1e-9, out=position))
+        below = position.clip(0, nodes.size - 1 - 1e-9, out=position).astype(np.intp)
         position -= below
-        return below.astype(np.intp), position
+        return below, position
 
     def read(self, t: float, x: Array, column: NDArray[np.intp], column_weight: Array) -> list[Array]:
         """Each field at one time and many points, whose y has been through `columns`."""

@@ -72,10 +72,12 @@ def accruals(policy: Policy, transitions: Transitions, block: Block, total: Tota
 
 
 def _quantities(market: Market, total: Total) -> dict[str, Array]:
-    amounts = {name: total(getattr(market, name)) for name in ("capacity", "sold", "unserved")}
+    amounts = {"capacity": total(market.capacity), "sold": total(market.sold)}
     amounts["delivered"] = total(market.delivered) if market.reserve else amounts["sold"]
     if market.flexible:
-        amounts["shed"] = total(market.shed)
+        amounts |= {"shed": total(market.shed), "unserved": total(market.unserved)}
+    else:  # the difference of the sums, which spares an array
+        amounts["unserved"] = total(market.demand) - amounts["delivered"]
     return amounts
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import cycle
+from itertools import cycle, pairwise
 
 import numpy as np
 
@@ -20,7 +20,7 @@ MAX_PATH_STEPS = 4_000_000_000
 GROUP = 100
 BLOCK = 16
 GROUPS_PER_CHUNK = 50
-BLOCKS_PER_DRAW = 400  # over all the groups: enough to be worth a thread, and only 10 MB
+BLOCKS_PER_DRAW = 400  # over all the groups: enough to be worth a thread, and about 10 MB
 
 
 @dataclass(frozen=True)
@@ -63,17 +63,20 @@ class Sampling:
     def shocks(self, groups: range) -> Iterator[tuple[Array, Array]]:
         """Each block's times, and its normal shocks: to capacity and to demand, by step and by path."""
         streams = [np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(g,))) for g in groups]
-        times, batch = self.times, BLOCK * max(BLOCKS_PER_DRAW // len(groups), 1)
-        starts = range(0, self.steps, batch)
-        buffers = cycle(np.empty((2, len(streams), min(batch, self.steps), 2, GROUP)))  # read one, fill one
+        times, blocks = self.times, max(BLOCKS_PER_DRAW // len(groups), 1)
+        # The first batch is short, since nothing can move until it is drawn.
+        ends = [0, *range(BLOCK * -(-blocks // 4), self.steps, BLOCK * blocks), self.steps]
+        batches = [range(*pair) for pair in pairwise(ends)]
+        # One buffer is filled while the other is read.
+        buffers = cycle(np.empty((2, len(streams) * max(map(len, batches)), 2, GROUP)))
 
-        def draw(start: int) -> Array:
-            normals = next(buffers)[:, : self.steps - start]
+        def draw(steps: range) -> Array:
+            normals = next(buffers)[: len(streams) * len(steps)].reshape(len(streams), -1, 2, GROUP)
             for stream, out in zip(streams, normals, strict=True):
                 stream.standard_normal(out=out)
             return normals.transpose(2, 1, 0, 3)
 
-        for start, normals in zip(starts, one_ahead(draw, starts), strict=True):
-            for first in range(0, normals.shape[1], BLOCK):
+        for steps, normals in zip(batches, one_ahead(draw, batches), strict=True):
+            for first in range(0, len(steps), BLOCK):
                 block = normals[:, first : first + BLOCK].copy()
-                yield times[start + first :][: BLOCK + 1], block.reshape(2, block.shape[1], -1)
+                yield times[steps[first] :][: BLOCK + 1], block.reshape(2, block.shape[1], -1)
