@@ -127,7 +127,7 @@ def workloads(baseline: Path | None) -> None:
             if name in before
             else ""
         )
-        print(f"{name}: {taken:.2f} s, {taken / now['20 million normals']:.1f} times the normals{gain}")
+        print(f"{name}: {taken:.3f} s, {taken / now['20 million normals']:.2f} times the normals{gain}")
 
     long_study = partial(crmlib.compare_policies, n_paths=50_000)
     taken = seconds(lambda: long_study(france()), 2)

@@ -63,7 +63,10 @@ class _Stretch:
         dt, contract, steering = self.dt, policy.contract, policy.build_rate
         capacity = np.empty((self.times.size, start.size))
         terms = Terms(*np.empty((3, *self.growth.shape))) if contract else None
-        rate = terms.rate if terms and steering is None else np.zeros(self.growth.shape)
+        if steering is None:
+            rate = terms.rate if terms else np.broadcast_to(0.0, self.growth.shape)
+        else:
+            rate = np.empty(self.growth.shape)
         capacity[0] = start
         for step, t in enumerate(self.times[:-1]):
             now, following = capacity[step], capacity[step + 1]
