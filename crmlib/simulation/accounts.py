@@ -47,6 +47,7 @@ def integrate(
     for groups in chunks:
         for number, block in run(sampling, policies, groups):
             ledgers[number].enter(block, groups)
+            del block  # as in `run`
             done += 1
             if progress and (done % 50 == 0 or done == blocks):
                 progress(done / blocks)

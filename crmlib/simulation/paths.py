@@ -43,12 +43,14 @@ def run(sampling: Sampling, policies: Sequence[Policy], groups: range) -> Iterat
     capacities = [model.params.capacity0 * ones for _ in policies]
     for times, (to_capacity, to_demand) in sampling.shocks(groups):
         demand = transitions.demand_steps(times, log_demand, level, to_demand)
-        log_demand, level = demand.log_level[-1], demand.level[-1]
+        log_demand, level = demand.log_level[-1].copy(), demand.level[-1].copy()
         stretch = _Stretch(transitions, times, transitions.capacity_growth(to_capacity), demand)
         for number, policy in enumerate(policies):
             block = stretch.advance(policy, capacities[number])
-            capacities[number] = block.capacity[-1]
+            capacities[number] = block.capacity[-1].copy()
             yield number, block
+            del block  # the next then gets the same memory, which is still in the cache
+        del stretch, demand, to_capacity, to_demand
 
 
 class _Stretch:

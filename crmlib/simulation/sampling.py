@@ -78,5 +78,5 @@ class Sampling:
 
         for steps, normals in zip(batches, one_ahead(draw, batches), strict=True):
             for first in range(0, len(steps), BLOCK):
-                block = normals[:, first : first + BLOCK].copy()
-                yield times[steps[first] :][: BLOCK + 1], block.reshape(2, block.shape[1], -1)
+                block = normals[:, first : first + BLOCK]
+                yield times[steps[first] :][: BLOCK + 1], block.copy().reshape(2, block.shape[1], -1)
