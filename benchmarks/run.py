@@ -26,7 +26,7 @@ SOLVERS: dict[str, Callable[..., Solution]] = {
 FRANCE = crmlib.Parameters()
 START = (0.0, FRANCE.capacity0, FRANCE.demand0)
 REFERENCE_GRID = crmlib.Grid(resolution=2.5)
-TURNS = 3
+TURNS = 5
 
 # Each solver is given a range of settings, and is credited with the fastest that is accurate enough.
 RESOLUTIONS = (0.25, 0.3, 0.35, 0.4, 0.5, 0.7, 1)
