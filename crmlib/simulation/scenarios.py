@@ -54,7 +54,7 @@ class Simulation(Readable):
     scenarios: pd.DataFrame
     left_grid: int
     truncation: str | None
-    capacity_range: tuple[float, float] = (0, np.inf)  # GW between which every scenario stayed
+    capacity_range: tuple[float, float] = (0, np.inf)  # GW, over the starts of all the simulated steps
 
     def _sheet(self) -> Sheet:
         return Sheet(
