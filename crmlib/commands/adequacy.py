@@ -54,15 +54,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--plot", type=Path, metavar="FILE", help="also save a figure, as .png, .svg or .pdf")
     parser.add_argument("--force", action="store_true", help="replace output files that exist")
 
-    reading = parser.add_argument_group(
-        "reading the files",
-        "An error names the flag that it needs. Those with no series in their name apply to every series; "
-        "put one in front to apply it to that series alone, as in --wind-timezone UTC.",
-    )
+    shared = [name for name in READING if name not in ("column", "hour")]
+    reading = downloads.add_flags(parser, KINDS, shared, example="--wind-timezone UTC")
     for kind in KINDS:
         several = {"action": "append", "help": "which column; repeat it to add up several"}
         reading.add_argument(flag(f"{kind}_column"), **READING["column"] | several)
-    downloads.add_flags(reading, KINDS, [name for name in READING if name not in ("column", "hour")])
     for name in UNITS_OPTIONS:
         reading.add_argument(flag(f"units_{name}"), **READING[name])
 

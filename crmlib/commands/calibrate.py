@@ -42,12 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--plot", type=Path, metavar="FILE.png", help="draw the data against a simulation")
     parser.add_argument("--force", action="store_true", help="replace output files that exist")
 
-    reading = parser.add_argument_group(
-        "reading the files",
-        "An error names the flag that it needs. Those with no series in their name apply to all three; "
-        "put one in front to apply it to that series alone, as in --capacity-hour 0.",
-    )
-    downloads.add_flags(reading, KINDS, READING)
+    reading = downloads.add_flags(parser, KINDS, READING, example="--capacity-hour 0")
     reading.add_argument(
         "--exchange-rate", type=float, metavar="EUROS", help="per unit of the prices' currency"
     )

@@ -41,8 +41,15 @@ READING: dict[str, dict[str, Any]] = {
 OWN = ("column", "unit")
 
 
-def add_flags(group: Any, kinds: Iterable[str], names: Iterable[str]) -> None:
-    """Add these of READING's flags to a group of arguments, for each kind of series."""
+def add_flags(
+    parser: argparse.ArgumentParser, kinds: Iterable[str], names: Iterable[str], example: str
+) -> Any:
+    """Add a group with these of READING's flags, for each kind of series, and return it."""
+    group = parser.add_argument_group(
+        "reading the files",
+        "An error names the flag that it needs. Those with no series in their name apply to every series; "
+        f"put one in front to apply it to that series alone, as in {example}.",
+    )
     for name in names:
         settings = READING[name]
         if name not in OWN:
@@ -50,6 +57,7 @@ def add_flags(group: Any, kinds: Iterable[str], names: Iterable[str]) -> None:
         for kind in kinds:
             shown = settings if name in OWN else settings | {"help": argparse.SUPPRESS}
             group.add_argument(flag(f"{kind}_{name}"), **shown)
+    return group
 
 
 def flags_for(kind: str) -> dict[str, str]:
