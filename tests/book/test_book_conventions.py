@@ -6,7 +6,7 @@ import re
 import nbformat
 import pytest
 
-from booksite.conventions import ANSWER, tags
+from booksite.conventions import ANSWER, LIVE_NOTE, for_site, tags
 from execution import code_cells, describe
 from rerun import PARAMS_LINE, chapter, vary
 from run import ROOT
@@ -71,3 +71,10 @@ def test_two_or_three_questions_each_have_one_right_answer_and_reasons(name):
 )
 def test_a_reader_can_change_the_parameters_and_run_to_the_end(number, changes):
     assert vary(chapter(number), changes) == []
+
+
+def test_a_widget_that_needs_a_kernel_gives_way_to_a_note():
+    widget = nbformat.v4.new_code_cell("dashboard()", metadata={"tags": ["live-only"]})
+    *_, code, note = for_site([nbformat.v4.new_markdown_cell("# Title"), widget], links="")
+    assert "remove-output" in tags(code)
+    assert LIVE_NOTE.split("** ")[-1] in note["source"]
