@@ -19,10 +19,10 @@ def france() -> crmlib.Parameters:
 
 
 def test_system() -> crmlib.Parameters:
-    """The case of docs/real-year.md, changed likewise."""
-    return france().replace(
-        horizon=10, capacity0=3.35, demand0=1.75, firms=np.inf, sigma_c=0.01, sigma_d=0.02, mu_d=0,
-        growth=0.01, kappa1=600, kappa2=2000, a=20 + 1e-12 * next(_nudges), b=0, interest=0.07, salvage=1,
+    """The case of docs/real-year.md. Its demand is changed likewise, so that no part of a table is reused."""
+    return crmlib.Parameters(
+        horizon=10, capacity0=3.35, demand0=1.75 + 1e-12 * next(_nudges), firms=np.inf, sigma_c=0.01,
+        sigma_d=0.02, mu_d=0, growth=0.01, kappa1=600, kappa2=2000, a=20, b=0, interest=0.07, salvage=1,
         theta=0, k=17_000, eta_a=0, eta_p=0,
     )  # fmt: skip
 

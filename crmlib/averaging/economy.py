@@ -11,9 +11,9 @@ from crmlib.base.memory import Memory
 from crmlib.model.designs import Design
 from crmlib.model.flows import Accounts, Flows
 from crmlib.model.formulas import Model
+from crmlib.pde.averaging import ALONG_A_STEP
 
 TABLES = Memory[YearTable](32_000_000, lambda table: table.nbytes)
-MOMENTS = (np.arange(256) + 0.5) / 256  # of a step, over which the time's weights are averaged
 
 
 class Economy:
@@ -26,7 +26,7 @@ class Economy:
         """Over `dt` years from `t`, and before discounting. With a year, the state is a fleet and a level."""
         if self.table is None:
             return Flows(self.model, self.design, capacity, demand, t + dt / 2)
-        weights = self.timing.weights(np.add.outer(t, dt * MOMENTS)).mean(axis=-2)
+        weights = self.timing.weights(np.add.outer(t, dt * ALONG_A_STEP)).mean(axis=-2)
         return MeanFlows(self.table, capacity, demand, weights)
 
     @cached_property

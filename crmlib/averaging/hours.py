@@ -6,16 +6,19 @@ its mean and variance. That is exact for a flow that is linear between the cuts.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from crmlib.adequacy.year import Year
 from crmlib.base.arrays import Array
+from crmlib.model.formulas import HOURS_PER_YEAR
 
 DEMAND_BINS, OUTAGE_BINS = 256, 80
 GOLDEN = (np.sqrt(5) - 1) / 2
 NEAR_CUTS = np.array([-0.6, -0.3, -0.1, 0.1, 0.3, 0.6])  # margins, in standard deviations
+USUAL_SHORTAGE = 3 / HOURS_PER_YEAR  # as a share of the time
 
 
 class Points(NamedTuple):
@@ -87,6 +90,12 @@ class Hours:
             np.hstack([mean_deviation, mean_deviation]),
             np.hstack([mass * (1 - upper_share), mass * upper_share]),
         )
+
+
+@lru_cache(maxsize=256)
+def shortage_onset(year: Year | None, level: float, share: float = USUAL_SHORTAGE) -> float:
+    """The fleet below which this level of demand brings shortage for more than a share of the time."""
+    return level if year is None else max(Hours(year, level).fleet_for(share), 0.01 * level)
 
 
 def _binned(values: Array, weights: Array, bins: int) -> tuple[Array, Array]:

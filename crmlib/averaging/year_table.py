@@ -1,17 +1,21 @@
 """The flows averaged over a year's hours and outages, once, into a table by level and by fleet."""
 
+from functools import partial
+
 import numpy as np
 from scipy.sparse import csr_array
 
 from crmlib.adequacy.year import Year
-from crmlib.averaging.hours import Hours
+from crmlib.averaging.hours import Hours, Points, shortage_onset
 from crmlib.base.arrays import Array
+from crmlib.base.memory import Memory
 from crmlib.base.user_code import is_built_in
 from crmlib.model.designs import Design
 from crmlib.model.flows import MONEY, OTHER_FLOWS, Accounts, Flows, reserve_volume
-from crmlib.model.formulas import HOURS_PER_YEAR, Model
+from crmlib.model.formulas import Model
 
-USUAL_SHORTAGE = 3 / HOURS_PER_YEAR  # the table is finest at the fleet that is short for this share of time
+# Finding the points takes longer than the flows at them, and most designs and costs share the same ones.
+POINTS = Memory[Points](96_000_000, lambda points: sum(array.nbytes for array in points))
 
 
 class _Axis:
@@ -33,16 +37,18 @@ class YearTable:
 
     def __init__(self, model: Model, year: Year, design: Design | None, times: tuple[float, ...]) -> None:
         middle = model.params.demand0 * np.exp(model.params.growth * model.params.horizon / 2)
-        onset = max(Hours(year, middle).fleet_for(USUAL_SHORTAGE) / middle, 0.01)
+        onset = shortage_onset(year, middle) / middle
         self._levels, self._ratios = _Axis(middle, 0.15, 0.065, 100), _Axis(onset, 0.1, 0.033, 260)
         names = MONEY + OTHER_FLOWS + (("small_firm_margin",) if model.params.firms > 1 else ())
         means = np.empty((len(names), self._levels.nodes.size, self._ratios.nodes.size, len(times)))
         reserve = reserve_volume(design)
+        shortfalls = (0, reserve, reserve + model.flexible_demand)
         # Our flows bend only with the margin. A user's may bend anywhere, which takes finer cuts.
         cuts = (3, 14) if is_built_in((design, model.variant.spot)) else (9, 28)
         for row, level in enumerate(self._levels.nodes):
             fleets = level * self._ratios.nodes[:, None]
-            points = Hours(year, level, *cuts).points(fleets, (0, reserve, reserve + model.flexible_demand))
+            find = partial(_points, year, level, cuts, fleets, shortfalls)
+            points = POINTS.recall((year.fingerprint, level, onset, cuts, shortfalls), find)
             for when, t in enumerate(times):
                 flows = Flows(model, design, points.capacity, points.demand, t, (fleets, np.array(level)))
                 for number, name in enumerate(names):
@@ -66,6 +72,12 @@ class YearTable:
         return csr_array(
             (weights.ravel(), corners.ravel(), starts), (len(corners), self._levels.nodes.size * width)
         )
+
+
+def _points(
+    year: Year, level: float, cuts: tuple[int, int], fleets: Array, shortfalls: tuple[float, ...]
+) -> Points:
+    return Hours(year, level, *cuts).points(fleets, shortfalls)
 
 
 class MeanFlows(Accounts):

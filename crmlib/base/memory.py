@@ -16,19 +16,21 @@ class Memory(Generic[Result]):
         self._limit, self._size = limit, size
         self._results: dict[Hashable, Result] = {}  # the last used comes last
         self._lock = threading.Lock()
+        self.bytes_held = 0
 
     def recall(self, inputs: Hashable, compute: Callable[[], Result]) -> Result:
         if not is_built_in(inputs):
             return compute()
         result = self._results.get(inputs) or compute()
         with self._lock:
-            self._results.pop(inputs, None)
+            self._forget(inputs)
             if self._size(result) <= self._limit:
                 self._results[inputs] = result
+                self.bytes_held += self._size(result)
             while self.bytes_held > self._limit:
-                del self._results[next(iter(self._results))]
+                self._forget(next(iter(self._results)))
         return result
 
-    @property
-    def bytes_held(self) -> int:
-        return sum(map(self._size, self._results.values()))
+    def _forget(self, inputs: Hashable) -> None:
+        if inputs in self._results:
+            self.bytes_held -= self._size(self._results.pop(inputs))

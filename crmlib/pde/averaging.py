@@ -11,7 +11,7 @@ from crmlib.pde.equation import Equation, Source
 from crmlib.pde.mesh import Mesh
 
 X_SAMPLES = 3  # points per cell in x over which a source is averaged
-ALONG_A_STEP = (np.arange(256) + 0.5) / 256
+ALONG_A_STEP = (np.arange(256) + 0.5) / 256  # the moments over which a weight in time is averaged
 
 
 class Hats:

@@ -3,8 +3,7 @@
 import numpy as np
 
 from crmlib.averaging.economy import Economy
-from crmlib.averaging.hours import Hours
-from crmlib.averaging.year_table import USUAL_SHORTAGE
+from crmlib.averaging.hours import USUAL_SHORTAGE, shortage_onset
 from crmlib.base.arrays import Array
 from crmlib.base.errors import InputError
 from crmlib.model.formulas import Model
@@ -43,14 +42,8 @@ def check_size(mesh: Mesh) -> None:
 
 def shortage_scale(model: Model) -> float:
     """The change in log capacity that moves rare shortage by a factor of e. With no year it is 0."""
-    demand = model.params.demand0
-    return np.log(_fleet_for(model, demand) / _fleet_for(model, demand, np.e**3 * USUAL_SHORTAGE)) / 3
-
-
-def _fleet_for(model: Model, demand: float, share: float = USUAL_SHORTAGE) -> float:
-    """The capacity below which this demand brings shortage."""
-    year = model.variant.year
-    return demand if year is None else max(Hours(year, demand).fleet_for(share), 0.01 * demand)
+    year, demand = model.variant.year, model.params.demand0
+    return np.log(shortage_onset(year, demand) / shortage_onset(year, demand, np.e**3 * USUAL_SHORTAGE)) / 3
 
 
 def _bending_scale(model: Model) -> float:
@@ -113,9 +106,8 @@ def _capacity_bounds(economy: Economy) -> tuple[float, float]:
     """From far below any demand, to far above what demand or a design could call for."""
     model, params = economy.model, economy.model.params
     (lowest, highest), (trough, peak) = _demand_span(model), _shift_span(model)
-    top = max(
-        params.capacity0, _fleet_for(model, np.exp(highest + peak + 4 * min(_demand_spread(model), 0.3)))
-    )
+    high_demand = np.exp(highest + peak + 4 * min(_demand_spread(model), 0.3))
+    top = max(params.capacity0, shortage_onset(model.variant.year, high_demand))
     # A design that pays for spare capacity draws the producer further up, and so does a generous salvage.
     probes, reward = top * np.geomspace(1, 4, 25), 0.0
     for t in economy.timing.times:
@@ -137,7 +129,7 @@ def _capacities(economy: Economy, grid: Grid) -> Array:
     reach = 2 * min(_demand_spread(model), 0.3)
 
     def onset_at(log_demand: float, share: float = USUAL_SHORTAGE) -> float:
-        return np.log(_fleet_for(model, np.exp(log_demand), share))
+        return np.log(shortage_onset(model.variant.year, np.exp(log_demand), share))
 
     onset, onset_width = (
         onset_at(np.log(model.usual_demand) + peak + reach),

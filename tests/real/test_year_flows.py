@@ -8,8 +8,10 @@ import pytest
 from real_cases import CAPPED, CURVE, RTS, YEAR, WinterPayment
 
 import crmlib
+from crmlib.averaging import year_table
 from crmlib.averaging.economy import Economy
 from crmlib.averaging.timing import Timing
+from crmlib.base.memory import Memory
 from crmlib.designs import BackedOption, Design, ShortagePenalty, StrategicReserve
 from crmlib.model import Model
 from crmlib.model.flows import Flows
@@ -139,3 +141,16 @@ def test_a_payment_in_the_peak_hours_is_within_a_few_per_cent():
         design = timed(lambda market, peak=peak: market.demand > peak * market.level)
         ours = Economy(model, design).flows(0.0, np.array([46, 48, 52]), np.array(level)).transfer
         assert ours == pytest.approx(year.weights @ (year.demand > peak * year.level), rel=0.06)
+
+
+def test_a_table_is_the_same_whatever_tables_were_made_before_it(monkeypatch):
+    other_year = crmlib.datasets.year("great_britain")
+    cases = [(YEAR, None), (YEAR, CURVE), (YEAR, StrategicReserve(volume=0.2)), (other_year, None)]
+
+    def hours(year, design):
+        return year_table.YearTable(Model(RTS, Variant(year=year)), year, design, (0.0,)).means["short"]
+
+    after_others = [hours(*case) for case in cases]
+    monkeypatch.setattr(year_table, "POINTS", Memory(0, len))
+    for case, remembered in zip(cases[1:], after_others[1:], strict=True):
+        np.testing.assert_allclose(remembered, hours(*case), rtol=1e-9, atol=1e-15)
