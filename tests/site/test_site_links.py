@@ -12,6 +12,7 @@ from run import ROOT
 FIRST = [
     "# 1. First\n\nThe **merit order** is **not at all what you would think**.\n\n$$x = 1 \\tag{1.1}$$",
     "**Algorithm 1.1 (Solving).** Step back.",
+    "**Lemma 1.2: the last step (optional).** It ends.",
     "| A |\n|---|\n| 1 |",
     "**Table 1.1.** One row.",
     "**Question 1.1.** Why?\n\n<details><summary>So</summary>\n\n**Yes.** It is.\n\n</details>\n"
@@ -96,6 +97,7 @@ def test_a_reference_page_is_linked(articles):
 def test_the_index_holds_terms_and_named_statements(articles):
     entries = {entry.text: entry.a["href"] for entry in articles["subject-index"].select("li")}
     assert entries == {
+        "Last step, Lemma 1.2": "../chapters/01_first.html#lemma-1-2",
         "Merit order, chapter 1": "../chapters/01_first.html#term-merit-order",
         "Solving, Algorithm 1.1": "../chapters/01_first.html#algorithm-1-1",
         "Step back (SB), chapter 1, glossary": "../chapters/01_first.html#first",

@@ -9,6 +9,7 @@ from bs4 import BeautifulSoup, Tag
 from docutils import nodes
 from sphinx.application import Sphinx
 
+from booksite.conventions import OPTIONAL
 from booksite.markup import element
 from booksite.mentions import LABEL, anchor, chapter_number
 
@@ -17,6 +18,7 @@ GLOSSARY = "docs/notation"
 MOST_WORDS = 5  # a longer phrase in bold is stress, and no term
 MOST_CHAPTERS = 3  # for a term of the glossary that no chapter sets in bold
 ALTERNATIVES = r" \(.*?\)|, or .*"
+STATEMENT = re.compile(rf"({LABEL.pattern})(?: \((?P<name>.+)\)|: (?P<folded>.+) {re.escape(OPTIONAL)})")
 PROSE = (
     nodes.title,
     nodes.paragraph,
@@ -64,9 +66,9 @@ def _defined(doctree: nodes.document, chapter: int) -> Iterator[Entry]:
 
 def _stated(doctree: nodes.document) -> Iterator[Entry]:
     for title in doctree.findall(nodes.title):
-        found = re.fullmatch(rf"({LABEL.pattern}) \((?P<name>.+)\)", title.astext())
+        found = STATEMENT.fullmatch(title.astext())
         if found and not any(title.findall(nodes.math)):
-            yield found["name"], anchor(found["kind"], found["number"]), found[1]
+            yield found["name"] or found["folded"], anchor(found["kind"], found["number"]), found[1]
 
 
 def _prose(doctree: nodes.document) -> Iterator[tuple[str, str]]:
@@ -101,7 +103,7 @@ def fill_index(app: Sphinx, body: BeautifulSoup) -> None:
     names, places = {}, defaultdict(list)
     for page in sorted(app.env.found_docs):
         for written, target, place in app.env.metadata[page].get("terms", ()):
-            term = re.sub(r"^(The|An?) ", "", written)
+            term = re.sub(r"^([Tt]he|[Aa]n?) ", "", written)
             names[_key(term)] = term[0].upper() + term[1:]  # the glossary comes last, so its form is kept
             if page == GLOSSARY and _key(term) not in places:
                 for chapter, section in _discussions(app, term):
