@@ -1,6 +1,7 @@
 // Draws one panel as SVG. Labels are only ever appended as text nodes, never parsed as HTML.
 const CHARACTER_WIDTH = 6.6;
 const WIDEST_DIGIT = 8; // in any font that a page is likely to use
+const LABEL_PADDING = 4;
 
 function fill(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
@@ -111,11 +112,33 @@ function drawKey(mark, key = shape("svg", { width: 22, height: 12, "aria-hidden"
   return fill(key, {}, [drawMark({ ...mark, names: null }, x, y, 22, 12)]);
 }
 
-function drawLegend(marks) {
+// Writes labels where labels.py found room, if they fit it in the page's font, and returns their marks.
+function drawLabels({ marks, layouts }, area, width, height, fontFamily) {
+  const [, , places = []] = layouts.findLast((least) => least[0] <= width && least[1] <= height) ?? [];
+  const ruler = Object.assign(element("canvas", {}).getContext("2d"), { font: `12px ${fontFamily}` });
+  return places.flatMap(([number, left, right, level, lean]) => {
+    const mark = marks[number];
+    const spare = (right - left) * width - ruler.measureText(mark.label).width;
+    if (spare < 0) return [];
+    const middle = ((left + right) / 2) * width + lean * Math.max(0, spare / 2 - LABEL_PADDING);
+    const label = fill(write(mark.label, middle, (1 - level) * height, "middle"), { class: "crm-label" }, []);
+    if (mark.colour !== "ink") label.style.setProperty("--crm-line", mark.colour);
+    area.append(label);
+    return [mark];
+  });
+}
+
+// A screen reader is told every label; the eye, only those that are not written in the plot.
+function drawLegend(marks, written) {
   const entries = new Map();
-  for (const mark of marks.filter((mark) => mark.label))
-    entries.set(mark.label, drawKey(mark, entries.get(mark.label)));
-  return element("div", { class: "crm-legend" }, ...[...entries].map(([label, key]) => element("span", {}, key, label)));
+  for (const mark of marks.filter((mark) => mark.label)) {
+    const entry = entries.get(mark.label) ?? { seen: false };
+    entry.key = drawKey(mark, entry.key);
+    entry.seen ||= !written.some(({ label, colour }) => label === mark.label && colour === mark.colour);
+    entries.set(mark.label, entry);
+  }
+  const spans = [...entries].map(([label, { key, seen }]) => element("span", seen ? {} : { class: "crm-unseen" }, key, label));
+  return element("div", { class: "crm-legend" }, ...spans);
 }
 
 // A strip of ticks under something `width` wide, then its label, which may wrap.
@@ -130,7 +153,7 @@ function drawRuler(axis, left, width, outerWidth, above = 0) {
   return [strip, element("div", { class: "crm-axis-label", style }, axis.label)];
 }
 
-function drawPanel(panel, bytes, outerWidth, tall) {
+function drawPanel(panel, bytes, outerWidth, tall, fontFamily) {
   const floats = (number) => [...new Float32Array(bytes(number).buffer)];
   const rows = ticks(panel.y, 5).map(([value, text]) => [value, wrap(text, (0.36 * outerWidth) / CHARACTER_WIDTH)]);
   const longest = Math.max(4, ...rows.flatMap(([, lines]) => lines.map((line) => line.length)));
@@ -156,12 +179,13 @@ function drawPanel(panel, bytes, outerWidth, tall) {
     if (mark.kind === "cells") area.append(drawCells(x, y, mark.z, bytes(panel.palette), width, height));
     else area.append(drawMark(mark, x, y, width, height));
   }
+  const written = drawLabels(panel, area, width, height, fontFamily);
   frame.append(stroke(left, top, left, top + height, 0.7), stroke(left, top + height, left + width, top + height, 0.7));
 
   const title = element("div", { class: "crm-title" }, panel.title);
   const upLabel = element("div", { class: "crm-axis-label" }, panel.y.label && `↑ ${panel.y.label}`);
   const plot = withReadout(frame, area, { ...panel, marks }, { across, up, left, top, width, height });
-  const parts = [title, drawLegend(panel.marks), upLabel, ...plot, ...drawRuler(panel.x, left, width, outerWidth)];
+  const parts = [title, drawLegend(panel.marks, written), upLabel, ...plot, ...drawRuler(panel.x, left, width, outerWidth)];
   if (panel.z) {
     const [strip, label] = drawRuler(panel.z, left, width, outerWidth, 20);
     const bar = bitmap(width, 12, bytes(panel.palette), (column) => (255 * column) / (width - 1));

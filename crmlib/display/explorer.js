@@ -73,7 +73,8 @@ function mount(root) {
     const each = Math.floor((width - PANEL_GAP * (columns - 1)) / columns);
     const tall = frame.panels.length > 2 ? 170 : Math.round(Math.min(300, Math.max(210, 0.62 * each)));
     panels.style.gridTemplateColumns = `repeat(${columns}, 1fr)`;
-    panels.replaceChildren(...frame.panels.map((panel) => drawPanel(panel, bytes, each, tall)));
+    const { fontFamily } = getComputedStyle(panels);
+    panels.replaceChildren(...frame.panels.map((panel) => drawPanel(panel, bytes, each, tall, fontFamily)));
     caption.ariaLive = playing ? "off" : "polite";
     caption.textContent = frame.caption.replaceAll(" ± ", "\u00a0±\u00a0");
   }

@@ -1,7 +1,8 @@
 """What a `Plot` can hold.
 
-A `label` puts the layer in the legend. A label that is a key of `COLOURS`, such as "with_crm", brings that
-policy's name and colour. `colour` is such a key, or any Matplotlib colour.
+The `label` of a line or a rule is written beside it, if there is room at every setting; short labels find
+room more often. Any other label goes in a legend. A label that is a key of `COLOURS`, such as "with_crm",
+brings that policy's name and colour. `colour` is such a key, or any Matplotlib colour.
 """
 
 from collections.abc import Mapping, Sequence

@@ -3,7 +3,7 @@
 import base64
 import html
 import json
-from collections.abc import Iterable
+from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -14,19 +14,36 @@ from numpy.typing import NDArray
 
 from crmlib.display.controls import Control
 from crmlib.display.frames import Frame
+from crmlib.display.labels import Labeller
 from crmlib.display.marks import Mark
 from crmlib.display.plot import Axis, Plot
 
 SHADES = 256
 SCRIPTS = ("drawing.js", "readout.js", "explorer.js")
+# Labels are placed for plots of these sizes in pixels, and the script takes the largest that it has room for.
+PLOT_SIZES = ((225, 210), (255, 210), (290, 210), (440, 300), (640, 300))
+SHORT_PLOT, BAR_ROW, FONT_SIZE = 170, 38, 12  # as in the script and its style sheet
+STEPS_PER_JUMP = 8  # a label that would change spots more often during play goes in the legend
+
+Labellers = dict[int, Labeller]  # by panel
 
 
-def pack(frames: Iterable[Frame], controls: Iterable[Control], alt: str) -> str:
-    """JSON for the script. The frames come in the order of the settings, the last control moving fastest."""
-    packer = _Packer()
+def pack(
+    frames: Sequence[Frame], controls: Sequence[Control], alt: str, labellers: Labellers | None = None
+) -> str:
+    """JSON for the script. The frames come in the order of the settings, the last control moving fastest.
+
+    Pass the same `labellers`, at first empty, with frames that replace one another.
+    """
+    packer, layouts = _Packer(), _layouts(frames, controls, {} if labellers is None else labellers)
     packed = [
-        {"caption": frame.caption, "panels": [packer.panel(*panel) for panel in frame.panels]}
-        for frame in frames
+        {
+            "caption": frame.caption,
+            "panels": [
+                packer.panel(*panel) | {"layouts": layouts[number, i]} for i, panel in enumerate(frame.panels)
+            ],
+        }
+        for number, frame in enumerate(frames)
     ]
     content = {"controls": [control.packed for control in controls], "frames": packed, "alt": alt}
     return json.dumps(content | {"arrays": list(packer.arrays)}, separators=(",", ":"))
@@ -46,6 +63,26 @@ def page(content: str, still: str = "") -> str:
 def asset(name: str) -> str:
     """A script or a style sheet of this folder."""
     return files("crmlib.display").joinpath(name).read_text(encoding="utf-8")
+
+
+def _layouts(
+    frames: Sequence[Frame], controls: Sequence[Control], labellers: Labellers
+) -> dict[tuple[int, int], list[Any]]:
+    """By frame and panel: each size of plot that has room for a label, with the labels' places."""
+    # A reader meets the frames one after another along the control that plays, or else the longest.
+    shape = [len(control.values) for control in controls]
+    slowest_first = sorted(range(len(shape)), key=lambda i: (controls[i].play, shape[i]))
+    order = np.arange(len(frames)).reshape(shape).transpose(slowest_first).ravel().tolist()
+    most_jumps = max(2, len(frames) / STEPS_PER_JUMP) if any(each.play for each in controls) else np.inf
+    layouts = {}
+    for panel, (plot, _) in enumerate(frames[0].panels):
+        tallest = BAR_ROW * len(plot.categories) or (SHORT_PLOT if len(frames[0].panels) > 2 else np.inf)
+        sizes = [(width, min(height, tallest)) for width, height in PLOT_SIZES]
+        labeller = labellers.setdefault(panel, Labeller(FONT_SIZE))
+        placed = labeller.place([frames[number].panels[panel] for number in order], sizes, most_jumps)
+        for number, places in zip(order, placed, strict=True):
+            layouts[number, panel] = [[*size, places[size]] for size in sorted(places)]
+    return layouts
 
 
 @cache

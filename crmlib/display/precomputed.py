@@ -51,7 +51,7 @@ def precompute(draw: Draw, controls: dict[str, Control], alt: str) -> Explorer:
         if not is_live_notebook() and not any(opening.visibly_differs(frames[n]) for n in reachable):
             raise InputError(f"the control {control.label!r} does not change the opening picture; remove it")
 
-    content = pack(frames, controls.values(), alt)
+    content = pack(frames, list(controls.values()), alt)
     if len(content) > MOST_BYTES:
         raise InputError(
             f"the explorer is {len(content) / 1e6:.1f} MB, over {MOST_BYTES / 1e6:g}; draw fewer points"

@@ -55,7 +55,7 @@ function spotsOf(mark, panel) {
 
 const least = (items, cost) => items.reduce((best, item) => (!best || cost(item) < cost(best) ? item : best), null);
 
-// The chosen spot, and of each other labelled series the nearest spot that shares its key, in the legend's order.
+// The chosen spot, and of each other labelled series the nearest spot that shares its key, in the order of drawing.
 function companions(chosen, spots) {
   const series = new Map();
   for (const spot of spots) {

@@ -1,4 +1,4 @@
-"""The names that legends give to policies, and the book's style for a whole notebook."""
+"""The names that figures give to policies, and the book's style for a whole notebook."""
 
 import matplotlib.style
 

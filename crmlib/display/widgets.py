@@ -4,13 +4,14 @@ import html
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 
 import ipywidgets as widgets
 
 from crmlib.base.errors import InputError, SolverError, TruncationWarning
 from crmlib.display.controls import Control
 from crmlib.display.frames import Frame
-from crmlib.display.packing import asset, pack, page
+from crmlib.display.packing import Labellers, asset, pack, page
 
 
 def style_sheet() -> widgets.HTML:
@@ -31,8 +32,12 @@ class Canvas(widgets.Output):
 
     outputs: tuple[dict[str, object], ...]
 
+    @cached_property
+    def _labellers(self) -> Labellers:
+        return {}
+
     def show(self, frame: Frame, alt: str, still: str = "") -> None:
-        data = {"text/html": page(pack([frame], [], alt), still)}
+        data = {"text/html": page(pack([frame], [], alt, self._labellers), still)}
         self.outputs = ({"output_type": "display_data", "data": data, "metadata": {}},)
 
     def clear(self) -> None:

@@ -1,12 +1,27 @@
 """The explorer's script, on a page of its own."""
 
 import io
+import re
 
 import numpy as np
 import pytest
+from matplotlib.colors import to_rgb
 from PIL import Image
 
-from crmlib.display import Band, Bars, Choice, HeatMap, Histogram, Line, Plot, Points, Slider, explore
+from crmlib.display import (
+    COLOURS,
+    Band,
+    Bars,
+    Choice,
+    HeatMap,
+    Histogram,
+    Line,
+    Plot,
+    Points,
+    Rule,
+    Slider,
+    explore,
+)
 
 MARKUP = "</script><b id='bold'>\"R&amp;D\" $x$</b>"
 
@@ -155,6 +170,53 @@ def test_a_touch_and_the_arrow_keys_read_them_too(page):
     assert readout(page) == "Time 5 Size low 2.5 high 7"
     page.keyboard.press("Escape")
     assert readout(page) == ""
+
+
+def legend(page):
+    return page.locator(".crm-legend span:not(.crm-unseen)").all_text_contents()
+
+
+@pytest.mark.parametrize("width", [340, 800])
+def test_lines_bear_their_labels_and_a_screen_reader_is_told_them_all(browser, width):
+    with browser.new_page(viewport={"width": width, "height": 600}) as page:
+        show(page, *CURVES, Rule(x=2, label="<b>x</b>"), Band([0, 10], [0, 0], [1, 1], "band"))
+        assert legend(page) == ["band"]
+        assert "low high <b>x</b> band" in page.locator(".crm-legend").aria_snapshot()
+        boxes = {label.text_content(): label.bounding_box() for label in page.locator(".crm-label").all()}
+        assert boxes.keys() == {"low", "high", "<b>x</b>"}
+        for name, heights in {"low": [1, 2.5, 3], "high": [6, 7, 8]}.items():
+            box = boxes[name]
+            xs, ys = np.transpose([place(page, x, y) for x, y in zip([1, 5, 9], heights, strict=True)])
+            line = np.interp([box["x"], box["x"] + box["width"]], xs, ys)
+            gaps = np.abs(line - box["y"] - box["height"] / 2)
+            assert 6 < gaps.min() < 20
+        rule, box = place(page, 2, 0)[0], boxes["<b>x</b>"]
+        assert 0 < max(box["x"] - rule, rule - box["x"] - box["width"]) < 12
+
+
+def test_a_label_too_wide_for_its_room_in_the_pages_font_goes_in_the_legend(page):
+    show(page, Line([0, 10], [5, 5], "i" * 30), Line([0, 10], [8, 8], "WWW"))
+    assert legend(page) == []
+    page.add_style_tag(content="body { font-family: monospace }")
+    page.get_by_label("Which").select_option("b")
+    assert legend(page) == ["i" * 30]
+    assert page.locator(".crm-label").all_text_contents() == ["WWW"]
+
+
+@pytest.mark.parametrize(("ground", "ink"), [("#ffffff", "#222832"), ("#14181e", "#ced6dd")])
+def test_a_label_stands_out_from_a_light_page_and_a_dark_one(page, ground, ink):
+    colours = [*COLOURS.values(), "ink"]
+    show(page, *(Line([0, 10], [1.3 * i + 0.5] * 2, f"Line {i}", colour=c) for i, c in enumerate(colours)))
+    page.add_style_tag(content=f"body {{ color: {ink} }}")
+    fills = page.locator(".crm-label").evaluate_all("all => all.map((label) => getComputedStyle(label).fill)")
+    assert len(set(fills)) == len(colours)
+
+    def luminance(shares):  # as WCAG defines it, with its allowance for glare
+        return 0.05 + ((np.array(shares, float) + 0.055) / 1.055) ** 2.4 @ [0.2126, 0.7152, 0.0722]
+
+    for fill in fills:
+        pair = luminance(re.findall(r"[\d.]+", fill)), luminance(to_rgb(ground))
+        assert max(pair) / min(pair) > 4.5, fill
 
 
 def test_a_diverging_map_is_not_white_on_a_dark_page(page):

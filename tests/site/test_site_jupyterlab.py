@@ -108,7 +108,7 @@ def test_a_teacher_opens_a_notebook_moves_an_explorer_and_compares_two_runs(brow
         board.get_by_role("button", name="Solve").click()
         sees(board.locator("th"), "Previous run")
         sees(board.locator("p"), "firms from 1 to 2")
-        sees(board.locator(".crm-legend"), "Previous run")
+        sees(board.locator(".crm-label, .crm-legend span:not(.crm-unseen)"), "Previous run")
         inputs, outputs = (board.locator(part).bounding_box() for part in (".crm-inputs", ".crm-outputs"))
         assert outputs["y"] == inputs["y"] and outputs["x"] > inputs["x"]
         expect(board.get_by_label("sigma_d")).to_be_hidden()
