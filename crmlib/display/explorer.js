@@ -64,6 +64,9 @@ function mount(root) {
   const panels = element("div", { class: "crm-panels", role: "group", "aria-label": content.alt });
   const caption = element("div", { class: "crm-caption" });
   const controls = content.controls.map((control) => makeControl(control, redraw));
+  // A legend that only some settings need keeps its row at all of them, so that the plot stays put.
+  const needsKey = ({ label, kind }) => label && !["line", "rule"].includes(kind);
+  const keyed = content.frames[0].panels.map((_, i) => content.frames.some((each) => each.panels[i].marks.some(needsKey)));
   let width = 0;
 
   function redraw(playing) {
@@ -75,6 +78,7 @@ function mount(root) {
     panels.style.gridTemplateColumns = `repeat(${columns}, 1fr)`;
     const { fontFamily } = getComputedStyle(panels);
     panels.replaceChildren(...frame.panels.map((panel) => drawPanel(panel, bytes, each, tall, fontFamily)));
+    keyed.forEach((isKeyed, i) => panels.children[i].classList.toggle("crm-keyed", isKeyed));
     caption.ariaLive = playing ? "off" : "polite";
     caption.textContent = frame.caption.replaceAll(" ± ", "\u00a0±\u00a0");
   }

@@ -194,6 +194,17 @@ def test_lines_bear_their_labels_and_a_screen_reader_is_told_them_all(browser, w
         assert 0 < max(box["x"] - rule, rule - box["x"] - box["width"]) < 12
 
 
+def test_the_plot_stays_put_when_a_legend_appears(page):
+    def draw(dots):
+        return Plot(*CURVES, *[Points([5], [5], "dot")] * dots, xlabel="x", ylabel="y")
+
+    page.set_content(explore(draw, dots=Slider("Dots", [0, 1]), alt="A.").html)
+    before = page.locator(".crm-plot").bounding_box()
+    page.get_by_label("Dots").press("End")
+    assert legend(page) == ["dot"]
+    assert page.locator(".crm-plot").bounding_box() == before
+
+
 def test_a_label_too_wide_for_its_room_in_the_pages_font_goes_in_the_legend(page):
     show(page, Line([0, 10], [5, 5], "i" * 30), Line([0, 10], [8, 8], "WWW"))
     assert legend(page) == []
