@@ -1,8 +1,9 @@
 """The IEEE test system as a market, and some designs that only a user would write."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 import crmlib
 from crmlib.designs import CapacityMarket, Design
@@ -14,6 +15,9 @@ RTS = crmlib.Parameters(
     salvage=1, kappa1=600, kappa2=2000, a=20, b=0, theta=0, k=17_000, eta_a=0, eta_p=0, firms=np.inf,
 )  # fmt: skip
 CAPPED = Variant(year=YEAR, spot=ScarcityPrice(cap=4000))
+# A user's design is averaged afresh at every use, in up to nine strata of outages. One unit makes only two.
+UNITS = pd.DataFrame({"capacity": [2.85, 0.55], "outage_rate": [0, 0.1]})
+ONE_OUTAGE = replace(CAPPED, year=crmlib.Year(YEAR.demand, units=UNITS))
 CURVE = CapacityMarket(rate=55, target=3.4, width=0.12, follows_demand=True)
 COARSE = crmlib.Grid(resolution=0.5, check_edges=False)
 
