@@ -12,6 +12,7 @@ from scipy import stats
 
 import crmlib
 import make_years
+from chapter_code import reused_code
 from crmlib.datasets import NAMES, year
 from crmlib.files import data_file
 
@@ -102,6 +103,14 @@ def full_demand(name):
     return make_years.DEMAND[name](DOWNLOADS)
 
 
+@cache
+def full_hours(name):
+    """Demand less its trend, beside the capacity factors of wind and sun."""
+    demand = make_years.without_trend(full_demand(name)).to_frame("demand")
+    return demand.join(make_years.FACTORS[name](DOWNLOADS), how="inner").reset_index(drop=True)
+
+
+@cache
 def full_availability(name):
     if name == "texas":
         return 200 - make_years.assumed_texan_outages()
@@ -110,7 +119,7 @@ def full_availability(name):
 
 def assert_same_hours(summarised, full):
     for hours in (1, 2, 3, 5, 10, 30, 100):
-        capacity = full.capacity_for(hours)
+        capacity = summarised.capacity_for(hours)
         assert summarised.shortage_hours(capacity) == pytest.approx(full.shortage_hours(capacity), rel=0.02)
 
 
@@ -131,15 +140,31 @@ def test_the_curves_give_the_full_series_lole_within_two_per_cent(name):
 @real
 @pytest.mark.parametrize("name", make_years.FACTORS)
 def test_so_do_the_bins_with_wind_and_sun(name):
-    factors = make_years.FACTORS[name](DOWNLOADS)
-    hours = make_years.without_trend(full_demand(name)).to_frame("demand").join(factors, how="inner")
-    hours, bins = hours.reset_index(drop=True), summary(f"{name}_wind_solar.csv")
+    hours, bins = full_hours(name), summary(f"{name}_wind_solar.csv")
     levels = 200 - summary("outages.csv")[name]
     for wind, solar in ((0, 0), (20, 15), (70, 0), (0, 80), (70, 80)):
         assert_same_hours(
             crmlib.Year(bins.demand, wind * bins.wind + solar * bins.solar, None, levels, bins.hours),
             crmlib.Year(hours.demand, wind * hours.wind + solar * hours.solar, None, full_availability(name)),
         )
+
+
+@real
+@pytest.mark.parametrize("wind", [70, 140])
+def test_the_german_bins_give_the_marginal_credit_of_the_hours_themselves(wind):
+    page, hours = reused_code("19_technologies"), full_hours("germany")
+    less, more = (
+        crmlib.Year(
+            hours.demand.to_numpy(),
+            (gw * hours.wind + page.SUN * hours.solar).to_numpy(),
+            availability=100 - page.OUTAGES.germany,
+        )
+        for gw in (wind - 0.05, wind + 0.05)
+    )
+    firm = less.capacity_for(3)
+    saved = less.unserved_energy(firm) - more.unserved_energy(firm)
+    credit = saved / 0.1 / less.shortage_hours(firm)
+    assert page.marginal_credit("germany", firm, wind, page.SUN).wind == pytest.approx(credit, rel=0.05)
 
 
 @real

@@ -10,7 +10,6 @@ from scipy import optimize
 
 import crmlib
 import make_storage_estimates as tool
-import make_years
 from chapter_code import reused_code
 from crmlib.files import data_file
 
@@ -137,22 +136,3 @@ def test_the_stored_estimates_are_what_the_page_makes():
     made = tool.storage_estimates(*tool.british_series(DOWNLOADS), cases).set_index(["case", "wind", "hours"])
     stored = STORED.set_index(made.index.names).loc[made.index]
     pd.testing.assert_frame_equal(made, stored, rtol=0, atol=0.001)
-
-
-@real
-@pytest.mark.parametrize("wind", [70, 140])
-def test_the_german_bins_give_the_marginal_credit_of_the_hours_themselves(page, wind):
-    demand = make_years.without_trend(make_years.german_demand(DOWNLOADS))
-    hours = demand.to_frame("demand").join(make_years.german_factors(DOWNLOADS), how="inner")
-    less, more = (
-        crmlib.Year(
-            hours.demand.to_numpy(),
-            (gw * hours.wind + page.SUN * hours.solar).to_numpy(),
-            availability=100 - page.OUTAGES.germany,
-        )
-        for gw in (wind - 0.05, wind + 0.05)
-    )
-    firm = less.capacity_for(3)
-    saved = less.unserved_energy(firm) - more.unserved_energy(firm)
-    credit = saved / 0.1 / less.shortage_hours(firm)
-    assert page.marginal_credit("germany", firm, wind, page.SUN).wind == pytest.approx(credit, rel=0.05)
