@@ -10,19 +10,22 @@ import pytest
 import crmlib
 from crmlib.files import data_file
 
-CHAPTER = nbformat.read(Path(__file__).resolve().parents[2] / "chapters" / "18_your_system.ipynb", 4)
-CODE = [
-    cell
-    for cell in CHAPTER.cells
-    if cell.cell_type == "code" and not {"setup", "remove-input"} & set(cell.metadata.get("tags", []))
-]
+CHAPTERS = Path(__file__).resolve().parents[2] / "chapters"
 
 
-def run_until(last_name, **settings):
+def steps(chapter):
+    return [
+        cell
+        for cell in nbformat.read(CHAPTERS / f"{chapter}.ipynb", 4).cells
+        if cell.cell_type == "code" and not {"setup", "remove-input"} & set(cell.metadata.get("tags", []))
+    ]
+
+
+def run_until(last_name, chapter="18_your_system", **settings):
     """Run the steps with other settings, passing over the prose."""
     names = {}
     with matplotlib.rc_context():
-        for cell in CODE:
+        for cell in steps(chapter):
             exec(cell.source, names)
             if cell.source.startswith("COUNTRY ="):
                 assert settings.keys() <= names.keys()
@@ -52,6 +55,14 @@ def test_one_word_switches_the_country(country, cap):
     names = run_until("inputs", COUNTRY=country)
     assert names["year"] == crmlib.datasets.year(country)
     assert names["inputs"].cap == pytest.approx(cap)
+
+
+def test_chapters_17_and_18_make_the_same_britain():
+    """Each must run alone, so each has its own code for it."""
+    auctions = run_until("real_system", "17_auctions")
+    template = run_until("real_system", COUNTRY="great_britain")
+    britain = auctions["real_system"](crmlib.Parameters(), "great_britain")
+    assert template["real_system"](template["year"], template["inputs"]) == britain
 
 
 def test_a_readers_own_files_and_inputs_get_the_three_answers(folder):
