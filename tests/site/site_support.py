@@ -14,6 +14,13 @@ LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 360, "height": 740}
 PAPER = {"width": 703, "height": 1000}  # A4, less the margins in print.css
 PROBES = Path(__file__).with_name("probes.js").read_text(encoding="utf-8")
 
+# JupyterLab's spinners, drawn with no graphics card, take a tenth of the time that its kernel runs for.
+NO_SPINNERS = """{
+    const sheet = new CSSStyleSheet();
+    sheet.replaceSync("[class*=pinner], #jupyterlab-splash * { animation: none !important; }");
+    document.adoptedStyleSheets.push(sheet);
+}"""
+
 
 def unavailable(reason):
     """Skip a test that lacks something, unless this run has promised to provide everything."""

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 
 import nbformat
 from playwright.sync_api import expect
+from site_support import NO_SPINNERS
 
 from crmlib.display import Line, Plot, Slider, explore
 
@@ -86,6 +87,7 @@ def test_a_teacher_opens_a_notebook_moves_an_explorer_and_compares_two_runs(brow
             expect(locator.filter(has_text=text).first).to_be_visible(timeout=PATIENCE_MS)
 
         page.set_default_timeout(PATIENCE_MS)
+        page.add_init_script(NO_SPINNERS)
         page.goto(f"{address}/lab/tree/lecture.ipynb?token=test")
         page.wait_for_function(KERNEL_IS_IDLE, polling=200)
         assert page.get_by_alt_text("Still.").evaluate("image => image.naturalWidth") > 0

@@ -1,7 +1,7 @@
 """A solving chapter, run from the top by the kernel in the browser."""
 
 from playwright.sync_api import expect
-from site_support import unavailable
+from site_support import NO_SPINNERS, unavailable
 
 from in_browser import CODE_CELLS, MINUTE, NOTEBOOK, pyodide_folder, run_all, wait_for_kernel
 
@@ -22,6 +22,7 @@ def test_the_producer_chapter_runs_in_the_browser(visit):
         unavailable("set CRMLIB_PYODIDE to a folder made by tools/assemble_pyodide.py")
     with visit() as opened:
         page = opened.open("chapters/05_producer_alone")
+        page.add_init_script(NO_SPINNERS)
         page.get_by_role("link", name="Run in your browser").click()
         wait_for_kernel(page)
         assert "image/png" in str([cell["outputs"] for cell in page.evaluate(CODE_CELLS)])

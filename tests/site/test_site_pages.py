@@ -60,6 +60,7 @@ def test_page_is_sound(site, seen, name, subtests):
             with subtests.test(f"{question} {place}"):
                 assert page.evaluate(PROBES, question) == []
 
+    seen.page.evaluate("document.body.style.display = 'none'")  # or the last page would be laid out again
     seen.page.set_viewport_size(LAPTOP)
     seen.page.emulate_media(media="screen")
     page = seen.open(name)
