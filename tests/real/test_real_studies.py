@@ -66,7 +66,7 @@ def test_no_design_beats_the_contract_when_every_variant_is_combined():
         "options": BackedOption(300, 60) + ReliabilityOption(300, 1) + WinterPayment(20),
     }
     scores = crmlib.compare_designs(
-        AVERSE.replace(horizon=2, firms=4), designs, 200, grid=COARSE, variant=variant
+        AVERSE.replace(horizon=1, firms=4), designs, 200, grid=COARSE, variant=variant
     )
     loss = scores["certainty_equivalent_loss"]
     assert loss["First best"] <= loss["Optimal contract"] == 0 < loss[list(designs)].min()

@@ -21,7 +21,7 @@ STATES = [(3.35, 1.75), (3.1, 1.83), (3.6, 1.9), (2.2, 1.7)]
 PARAMS = RTS.replace(b=30, theta=100, beta1=1.0)
 
 
-def every_hour(model, design, fleet, level, name):
+def every_hour(model, design, fleet, level, names):
     year = model.variant.year
     hours = (
         pd.Series(year.weights).groupby(np.maximum(level / year.level * year.demand - year.supply, 0)).sum()
@@ -29,8 +29,8 @@ def every_hour(model, design, fleet, level, name):
     likely = year.probabilities > 1e-9
     capacity, state = fleet + year.deviations[likely, None], (np.array(fleet), np.array(level))
     flows = Flows(model, design, capacity, hours.index.to_numpy(), 0.0, state)
-    values = np.broadcast_to(getattr(flows, name), (likely.sum(), len(hours)))
-    return year.probabilities[likely] @ values @ hours.to_numpy()
+    weights = np.outer(year.probabilities[likely], hours)
+    return {name: (weights * getattr(flows, name)).sum() for name in names}
 
 
 class AvailabilityPenalty(Design):
@@ -68,12 +68,12 @@ def test_each_flow_is_its_mean_over_every_hour_and_outage(case):
     smooth = dict.fromkeys(["transfer", "benefit", "reserve_cost", "unserved", "shed", "margin"], tolerance)
     # The test system's hours fall in steps, which a table passes through the middle of.
     steps = dict.fromkeys(["short", "price", "spot_revenue", "small_firm_margin"], 0.02)
+    exact = pd.DataFrame([every_hour(model, design, *state, smooth | steps) for state in STATES])
     for name, allowed in (smooth | steps).items():
-        exact = np.array([every_hour(model, design, *state, name) for state in STATES])
         ours = getattr(economy.flows(0.0, *np.array(STATES).T), name)
         # A margin is a difference, so it is judged against the upkeep within it.
         np.testing.assert_allclose(
-            ours, exact, rtol=allowed, atol=(name == "small_firm_margin") * 0.4, err_msg=name
+            ours, exact[name], rtol=allowed, atol=(name == "small_firm_margin") * 0.4, err_msg=name
         )
 
 
