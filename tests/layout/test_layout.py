@@ -5,6 +5,7 @@ import graphlib
 import importlib
 import json
 import re
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -20,13 +21,16 @@ MODULES = {
 }
 
 
+@cache
 def imported(tree):
+    names = []
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
+            names += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
             assert not node.level
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+            names += [f"{node.module}.{alias.name}" for alias in node.names]
+    return names
 
 
 def is_private(name):
@@ -96,6 +100,7 @@ def test_a_folder_that_computes_shows_nothing(folder):
     assert {one for one in used if one.startswith(showing)} <= {"matplotlib.figure.Figure"}
 
 
+@cache
 def documented_names():
     page = (ROOT / "docs/api.md").read_text("utf-8")
     names = set(re.findall(r"(?:auto(?:class|function|exception|module):: |`)(crmlib[\w.]+)", page))
