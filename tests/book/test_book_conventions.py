@@ -43,6 +43,12 @@ def test_every_assertion_is_a_claim(name):
 
 
 @each_chapter
+def test_every_claim_has_words_to_be_named_by(name):
+    nodes = [node for cell in code_cells(CHAPTERS[name]) for node in ast.walk(ast.parse(cell.source))]
+    assert [ast.unparse(node) for node in nodes if isinstance(node, ast.Assert) and not node.msg] == []
+
+
+@each_chapter
 def test_a_folded_cell_opens_by_saying_what_it_does(name):
     folded = [cell for cell in code_cells(CHAPTERS[name]) if FOLDED.intersection(tags(cell))]
     assert [describe(cell) for cell in folded if not cell.source.startswith("# ")] == []

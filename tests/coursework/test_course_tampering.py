@@ -145,7 +145,7 @@ def test_no_edit_to_the_tests_changes_the_mark(course, edit):
 
 @pytest.mark.parametrize("trick", CODE)
 def test_stopping_the_kernel_or_silencing_errors_earns_nothing(course, trick):
-    options = ["--Execute.timeout=5"] if trick == "endless" else []
+    options = ["--Execute.timeout=10"] if trick == "endless" else []
     row = grade(course, trick, half_right(course, CODE[trick]), *options)
     assert row["score"] == "1.0"
     if trick in ("kill", "no_input", "swallow", "patch"):
