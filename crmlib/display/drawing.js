@@ -113,12 +113,11 @@ function drawKey(mark, key = shape("svg", { width: 22, height: 12, "aria-hidden"
 }
 
 // Writes labels where labels.py found room, if they fit it in the page's font, and returns their marks.
-function drawLabels({ marks, layouts }, area, width, height, fontFamily) {
+function drawLabels({ marks, layouts }, area, width, height, gauge) {
   const [, , places = []] = layouts.findLast((least) => least[0] <= width && least[1] <= height) ?? [];
-  const ruler = Object.assign(element("canvas", {}).getContext("2d"), { font: `12px ${fontFamily}` });
   return places.flatMap(([number, left, right, level, lean]) => {
     const mark = marks[number];
-    const spare = (right - left) * width - ruler.measureText(mark.label).width;
+    const spare = (right - left) * width - gauge.measureText(mark.label).width;
     if (spare < 0) return [];
     const middle = ((left + right) / 2) * width + lean * Math.max(0, spare / 2 - LABEL_PADDING);
     const label = fill(write(mark.label, middle, (1 - level) * height, "middle"), { class: "crm-label" }, []);
@@ -153,7 +152,7 @@ function drawRuler(axis, left, width, outerWidth, above = 0) {
   return [strip, element("div", { class: "crm-axis-label", style }, axis.label)];
 }
 
-function drawPanel(panel, bytes, outerWidth, tall, fontFamily) {
+function drawPanel(panel, bytes, outerWidth, tall, gauge) {
   const floats = (number) => [...new Float32Array(bytes(number).buffer)];
   const rows = ticks(panel.y, 5).map(([value, text]) => [value, wrap(text, (0.36 * outerWidth) / CHARACTER_WIDTH)]);
   const longest = Math.max(4, ...rows.flatMap(([, lines]) => lines.map((line) => line.length)));
@@ -179,7 +178,7 @@ function drawPanel(panel, bytes, outerWidth, tall, fontFamily) {
     if (mark.kind === "cells") area.append(drawCells(x, y, mark.z, bytes(panel.palette), width, height));
     else area.append(drawMark(mark, x, y, width, height));
   }
-  const written = drawLabels(panel, area, width, height, fontFamily);
+  const written = drawLabels(panel, area, width, height, gauge);
   frame.append(stroke(left, top, left, top + height, 0.7), stroke(left, top + height, left + width, top + height, 0.7));
 
   const title = element("div", { class: "crm-title" }, panel.title);

@@ -67,6 +67,7 @@ function mount(root) {
   // A legend that only some settings need keeps its row at all of them, so that the plot stays put.
   const needsKey = ({ label, kind }) => label && !["line", "rule"].includes(kind);
   const keyed = content.frames[0].panels.map((_, i) => content.frames.some((each) => each.panels[i].marks.some(needsKey)));
+  const gauge = element("canvas", {}).getContext("2d"); // measures labels in the page's font
   let width = 0;
 
   function redraw(playing) {
@@ -76,8 +77,7 @@ function mount(root) {
     const each = Math.floor((width - PANEL_GAP * (columns - 1)) / columns);
     const tall = frame.panels.length > 2 ? 170 : Math.round(Math.min(300, Math.max(210, 0.62 * each)));
     panels.style.gridTemplateColumns = `repeat(${columns}, 1fr)`;
-    const { fontFamily } = getComputedStyle(panels);
-    panels.replaceChildren(...frame.panels.map((panel) => drawPanel(panel, bytes, each, tall, fontFamily)));
+    panels.replaceChildren(...frame.panels.map((panel) => drawPanel(panel, bytes, each, tall, gauge)));
     keyed.forEach((isKeyed, i) => panels.children[i].classList.toggle("crm-keyed", isKeyed));
     caption.ariaLive = playing ? "off" : "polite";
     caption.textContent = frame.caption.replaceAll(" ± ", "\u00a0±\u00a0");
@@ -91,6 +91,7 @@ function mount(root) {
     const available = Math.max(panels.clientWidth, 200); // a folded explorer has no width yet
     if (available === width) return;
     width = available;
+    gauge.font = `12px ${getComputedStyle(panels).fontFamily}`;
     redraw();
   };
   fit();

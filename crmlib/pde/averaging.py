@@ -54,13 +54,16 @@ class AveragedSource:
             np.asarray(sum(source.at(x + offset * width, y, width) for offset in offsets)) / X_SAMPLES
         )
         self._unshifted = None if shifts.any() else self._window(self._below)
+        self._windows: dict[int, Array] = {}  # the last two, which a slow shift needs again
 
     def at(self, t: float) -> Array:
         parts = self._unshifted
         if parts is None:
             position = self._below + float(self._shift(np.asarray(t))) / self._hats.spacing
             first, fraction = int(position), position % 1
-            parts = (1 - fraction) * self._window(first) + fraction * self._window(first + 1)
+            kept = self._windows
+            self._windows = {k: kept[k] if k in kept else self._window(k) for k in (first, first + 1)}
+            parts = (1 - fraction) * self._windows[first] + fraction * self._windows[first + 1]
         return np.einsum("k,kxy->xy", [np.interp(t, self._times, one) for one in self._weights.T], parts)
 
     def _window(self, first: int) -> Array:

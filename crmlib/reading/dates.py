@@ -58,8 +58,11 @@ _MARK = re.compile(r"(?<=\d) ?(?:[Aa]|([BbXx*]|\(?DST\)?))(?=$|:| ?-)")
 
 def _match(pattern: re.Pattern[str], cell: str) -> tuple[Any, ...] | None:
     """The groups of a whole cell, and then whether it bears the mark of the second pass."""
-    match = pattern.fullmatch(_MARK.sub("", cell)) if len(cell) < 100 else None
-    return (*match.groups(""), any(_MARK.findall(cell)[:1])) if match else None
+    if len(cell) >= 100:
+        return None
+    mark = _MARK.search(cell)
+    match = pattern.fullmatch(_MARK.sub("", cell) if mark else cell)
+    return (*match.groups(""), bool(mark and mark[1])) if match else None
 
 
 @lru_cache(maxsize=4096)

@@ -98,8 +98,8 @@ def _heads_series(row: list[str], top: list[list[str]]) -> bool:
     cells, below = list(filter(None, row[1:50])), top[top.index(row) + 1 :]
     along = sum(map(is_stamp, cells)) > max(2, 0.7 * len(cells))
     along |= len(set(filter(is_time, cells))) > max(11, 0.7 * len(cells)) and not any(map(is_stamp, row[1:]))
-    filled = any(sum(map(is_number, other[:50])) > len(cells) / 2 for other in below)
-    return along and filled and not any(is_stamp(cell) for other in below for cell in other[:5])
+    filled = along and any(sum(map(is_number, other[:50])) > len(cells) / 2 for other in below)
+    return filled and not any(is_stamp(cell) for other in below for cell in other[:5])
 
 
 def _transpose(sheet: Sheet, at: int) -> Rows:
