@@ -27,6 +27,8 @@ from run import ROOT, SITE, SiteHandler
 SUB_PATH = "/some/book/"  # as on GitHub Pages, the site is not at the root
 # No name resolves and no proxy is used, so not even a web worker can reach beyond this computer.
 OFFLINE = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+# The first is Chromium without its windows and menus, which loads a page in half the time.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 MINUTE = 60_000
 SLOW_SECONDS = 90
 NOTEBOOK = "window.jupyterapp?.shell.currentWidget"
@@ -44,7 +46,7 @@ def pyodide_folder() -> Path | None:
 
 def chromium_path(playwright: Playwright) -> str:
     """Where Chromium should be. There may be no such file."""
-    on_path = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
+    on_path = filter(None, map(shutil.which, BROWSERS))
     return os.environ.get("CRMLIB_CHROMIUM") or next(on_path, playwright.chromium.executable_path)
 
 

@@ -3,6 +3,7 @@
 import os
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -23,10 +24,16 @@ def write(name, columns):
     table.to_csv(name, index_label="time", float_format="%.4f")
 
 
+@pytest.fixture(scope="module")
+def load_file(tmp_path_factory):
+    write(path := tmp_path_factory.mktemp("load") / "load.csv", {"load": LOAD})
+    return path
+
+
 @pytest.fixture(autouse=True)
-def files(tmp_path, monkeypatch):
+def files(tmp_path, monkeypatch, load_file):
     monkeypatch.chdir(tmp_path)
-    write("load.csv", {"load": LOAD})
+    shutil.copy(load_file, tmp_path)
     UNITS.to_csv("units.csv", index=False)
 
 

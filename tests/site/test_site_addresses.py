@@ -47,5 +47,5 @@ def test_a_browser_follows_each_redirect(visit, base, scripts):
     with visit(java_script_enabled=scripts) as opened:
         for name in REDIRECTS:
             opened.page.goto(f"{base}{name}.html{anchor}", wait_until="commit")
-            opened.page.wait_for_url(f"{base}{destination(f'{name}.html')}{anchor}")
-            assert opened.page.locator("article h1").count() == 1
+            opened.page.wait_for_url(f"{base}{destination(f'{name}.html')}{anchor}", wait_until="commit")
+            opened.page.locator("article h1").wait_for(state="attached")

@@ -17,11 +17,11 @@ EXECUTE = f"code => {NOTEBOOK}.sessionContext.session.kernel.requestExecute({{co
 OPEN = "path => jupyterapp.serviceManager.contents.get(path, {content: true, format: 'text', type: 'file'})"
 
 
-def test_the_producer_chapter_runs_in_the_browser(visit):
+def test_a_chapter_runs_in_the_browser(visit):
     if not pyodide_folder():
         unavailable("set CRMLIB_PYODIDE to a folder made by tools/assemble_pyodide.py")
     with visit() as opened:
-        page = opened.open("chapters/05_producer_alone")
+        page = opened.open("chapters/03_model")
         page.add_init_script(NO_SPINNERS)
         page.get_by_role("link", name="Run in your browser").click()
         wait_for_kernel(page)
