@@ -209,7 +209,9 @@ def test_a_label_too_wide_for_its_room_in_the_pages_font_goes_in_the_legend(page
     show(page, Line([0, 10], [5, 5], "i" * 30), Line([0, 10], [8, 8], "WWW"))
     assert legend(page) == []
     page.add_style_tag(content="body { font-family: monospace }")
-    page.add_style_tag(content="body { padding-right: 1px }")  # the font is read whenever the width changes
+    page.add_style_tag(
+        content=".crm-panels { margin-right: 1px }"
+    )  # the font is read whenever the width changes
     page.locator(".crm-label", has_text="iii").wait_for(state="detached")
     assert legend(page) == ["i" * 30]
     assert page.locator(".crm-label").all_text_contents() == ["WWW"]
