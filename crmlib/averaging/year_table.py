@@ -1,6 +1,6 @@
 """The flows averaged over a year's hours and outages, once, into a table by level and by fleet."""
 
-from functools import partial
+import hashlib
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -14,7 +14,7 @@ from crmlib.model.designs import Design
 from crmlib.model.flows import MONEY, OTHER_FLOWS, Accounts, Flows, reserve_volume
 from crmlib.model.formulas import Model
 
-# Finding the points takes longer than the flows at them, and most designs and costs share the same ones.
+USUAL_CUTS, FINE_CUTS = (3, 14), (9, 28)  # strata of outages, and fixed cuts in each
 POINTS = Memory[Points](96_000_000, lambda points: sum(array.nbytes for array in points))
 
 
@@ -44,11 +44,13 @@ class YearTable:
         reserve = reserve_volume(design)
         shortfalls = (0, reserve, reserve + model.flexible_demand)
         # Our flows bend only with the margin. A user's may bend anywhere, which takes finer cuts.
-        cuts = (3, 14) if is_built_in((design, model.variant.spot)) else (9, 28)
+        is_ours = is_built_in((design, model.variant.spot))
         for row, level in enumerate(self._levels.nodes):
             fleets = level * self._ratios.nodes[:, None]
-            find = partial(_points, year, level, cuts, fleets, shortfalls)
-            points = POINTS.recall((year.fingerprint, level, onset, cuts, shortfalls), find)
+            if is_ours:
+                points = _usual_points(year, level, fleets, shortfalls)
+            else:
+                points = Hours(year, level, *FINE_CUTS).points(fleets, shortfalls)
             for when, t in enumerate(times):
                 flows = Flows(model, design, points.capacity, points.demand, t, (fleets, np.array(level)))
                 for number, name in enumerate(names):
@@ -74,10 +76,10 @@ class YearTable:
         )
 
 
-def _points(
-    year: Year, level: float, cuts: tuple[int, int], fleets: Array, shortfalls: tuple[float, ...]
-) -> Points:
-    return Hours(year, level, *cuts).points(fleets, shortfalls)
+def _usual_points(year: Year, level: float, fleets: Array, shortfalls: tuple[float, ...]) -> Points:
+    """Remembered, since most designs and costs share them. Those of the fine cuts would not fit."""
+    inputs = year.fingerprint, level, hashlib.sha256(fleets.tobytes()).hexdigest(), shortfalls
+    return POINTS.recall(inputs, lambda: Hours(year, level, *USUAL_CUTS).points(fleets, shortfalls))
 
 
 class MeanFlows(Accounts):

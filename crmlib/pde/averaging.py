@@ -4,6 +4,8 @@ The long-run mean of a source is then right even when it comes from the far tail
 kink in the source, which keeps the scheme second order.
 """
 
+from functools import lru_cache, partial
+
 import numpy as np
 
 from crmlib.base.arrays import Array
@@ -50,26 +52,22 @@ class AveragedSource:
         x, width = mesh.x[:, None], np.zeros((mesh.x.size, 1))
         width[1:-1] = (x[2:] - x[:-2]) / (2 * X_SAMPLES)
         offsets = np.arange(X_SAMPLES) - (X_SAMPLES - 1) / 2
-        self._sampled = (
-            np.asarray(sum(source.at(x + offset * width, y, width) for offset in offsets)) / X_SAMPLES
-        )
-        self._unshifted = None if shifts.any() else self._window(self._below)
-        self._windows: dict[int, Array] = {}  # the last two, which a slow shift needs again
+        sampled = np.asarray(sum(source.at(x + offset * width, y, width) for offset in offsets)) / X_SAMPLES
+        # A slow shift needs the same windows again, and with no shift there is only one.
+        self._window = lru_cache(maxsize=4)(partial(_average_from, self._hats, sampled))
 
     def at(self, t: float) -> Array:
-        parts = self._unshifted
-        if parts is None:
-            position = self._below + float(self._shift(np.asarray(t))) / self._hats.spacing
-            first, fraction = int(position), position % 1
-            kept = self._windows
-            self._windows = {k: kept[k] if k in kept else self._window(k) for k in (first, first + 1)}
-            parts = (1 - fraction) * self._windows[first] + fraction * self._windows[first + 1]
+        position = self._below + float(self._shift(np.asarray(t))) / self._hats.spacing
+        first, fraction = int(position), position % 1
+        parts = self._window(first)
+        if fraction:
+            parts = (1 - fraction) * parts + fraction * self._window(first + 1)
         return np.einsum("k,kxy->xy", [np.interp(t, self._times, one) for one in self._weights.T], parts)
 
-    def _window(self, first: int) -> Array:
-        return np.array(
-            [self._hats.average(part[:, first : first + self._hats.points.size]) for part in self._sampled]
-        )
+
+def _average_from(hats: Hats, parts: Array, first: int) -> Array:
+    """The averages of each part over the window of samples that starts at `first`."""
+    return np.array([hats.average(part[:, first : first + hats.points.size]) for part in parts])
 
 
 def _around_each_time(values: Array, times: Array) -> Array:

@@ -39,7 +39,7 @@ class Mesh:
 
     def refined(self) -> "Mesh":
         """The mesh with every cell cut in two."""
-        return Mesh(_halve_cells(self.t), _halve_cells(self.x), _halve_cells(self.y))
+        return Mesh(*(_halve_cells(tuple(nodes.tolist())).copy() for nodes in (self.t, self.x, self.y)))
 
     def widened(self, x_factors: tuple[float, float], y_cells: tuple[int, int]) -> "Mesh":
         """The same nodes and more: x reaches further by two factors, and y by two numbers of cells."""
@@ -66,8 +66,9 @@ def equidistribute(probes: Array, density: Callable[[Array], Array]) -> Array:
     return np.interp(np.linspace(0, cells[-1], count + 1), cells, probes)
 
 
-def _halve_cells(nodes: Array) -> Array:
-    halved = PchipInterpolator(np.arange(nodes.size), nodes)(np.arange(2 * nodes.size - 1) / 2)
+@lru_cache(maxsize=16)
+def _halve_cells(nodes: tuple[float, ...]) -> Array:
+    halved = PchipInterpolator(np.arange(len(nodes)), nodes)(np.arange(2 * len(nodes) - 1) / 2)
     halved[::2] = nodes
     return halved
 

@@ -32,10 +32,13 @@ class Reversion:
         # is. This factor, 1 + O(step²), makes that cost grow with the drift as the diffusion's does.
         stiffness = np.pad((np.sqrt(up) + np.sqrt(down))[1:-1] ** 2, 1, mode="edge")
 
-        self._aversion = equation.aversion * stiffness.min() / stiffness
+        # Shaped like one field, since NumPy is quickest when it has nothing to broadcast.
+        rows = np.ones((mesh.x.size, 1))
+        self._aversion = rows * equation.aversion * stiffness.min() / stiffness
+        self._minus_aversion = -self._aversion
         self._is_averse = equation.aversion > 1e-100
         self._tilt_per_drift = step / equation.volatility**2
-        self._rates = down, up
+        self._rates = rows * down, rows * up
 
     def rates(self, extra_drift: Array | None) -> Rates:
         if extra_drift is None:
@@ -45,33 +48,41 @@ class Reversion:
 
     def terms(self, u: Array, rates: Rates) -> tuple[Array, Rates]:
         """What y's motion adds to each field's rate of change, and the rates as the aversion tilts them."""
-        jumps = np.zeros((*u.shape[:-1], u.shape[-1] + 1))
-        jumps[..., 1:-1] = u[..., 1:] - u[..., :-1]
-        (down, up), below, above = rates, jumps[..., :-1], jumps[..., 1:]
+        (down, up), (below, above) = rates, _jumps(u)
         if not self._is_averse:
             return up * above - down * below, rates
         # The first field is a certainty equivalent, so its jumps count through exponential utility.
         fall, fall_slope = _bounded_expm1(self._aversion * below[0])
-        rise, rise_slope = _bounded_expm1(-self._aversion * above[0])
+        rise, rise_slope = _bounded_expm1(self._minus_aversion * above[0])
         tilted_down, tilted_up = down * fall_slope, up * rise_slope
-        first = (down * fall + up * rise) / -self._aversion
-        others = tilted_up * above[1:] - tilted_down * below[1:]
-        return np.concatenate([first[None], others]), (tilted_down, tilted_up)
+        terms = np.empty(u.shape)
+        terms[0] = (down * fall + up * rise) / self._minus_aversion
+        terms[1:] = tilted_up * above[1:] - tilted_down * below[1:]
+        return terms, (tilted_down, tilted_up)
 
     def solver(self, rates: Rates, weight: float) -> Solver:
         """Solves with 1 − weight·F' along y, for all the fields at once."""
         down, up = rates
-        solve = factor(down, up, None, weight)
-        if down.ndim > 1:
-            return solve
+        if rates is not self._rates:
+            return factor(down, up, None, weight)
         # Every line has the same small matrix, and multiplying by its inverse is much the fastest way.
-        inverse = solve(np.eye(down.size))
+        inverse = factor(down[0], up[0], None, weight)(np.eye(down[0].size))
         return lambda right_side: right_side @ inverse
+
+
+def _jumps(u: Array) -> tuple[Array, Array]:
+    """How u rises from the node below each node, and to the node above. Past an end of y it does not."""
+    nodes, jumps = u.ravel(), np.empty(u.size + 1)
+    jumps[1:-1] = nodes[1:] - nodes[:-1]
+    jumps[:: u.shape[-1]] = 0
+    return jumps[:-1].reshape(u.shape), jumps[1:].reshape(u.shape)
 
 
 def _bounded_expm1(exponent: Array) -> tuple[Array, Array]:
     """exp(exponent) − 1 and its derivative."""
-    bounded = np.minimum(exponent, MAX_EXPONENT)
-    value = np.expm1(bounded)
-    slope = value + 1
-    return value + slope * (exponent - bounded), slope
+    if exponent.max() > MAX_EXPONENT:
+        bounded = np.minimum(exponent, MAX_EXPONENT)
+        value, slope = _bounded_expm1(bounded)
+        return value + slope * (exponent - bounded), slope
+    value = np.expm1(exponent)
+    return value, value + 1

@@ -13,7 +13,7 @@ from crmlib.pde.equation import Equation, Hamiltonian
 from crmlib.pde.field import Field
 from crmlib.pde.mesh import Mesh
 from crmlib.pde.reversion import Rates, Reversion
-from crmlib.pde.transport import Differences, Motion, Transport
+from crmlib.pde.transport import Transport
 
 # This weight cancels the leading error on linear problems, and keeps the split scheme stable.
 GAMMA = 0.5 + np.sqrt(3) / 6
@@ -81,7 +81,9 @@ class _Stepper:
     ) -> tuple[Array, Array]:
         """u at the earlier time, and at each node an estimate of the error, as a share of what is allowed."""
         differences = self._along_x.differences(u)
-        change, motion, rates = self._rate_of_change(differences, now)
+        along_y, rates = self._along_y.terms(u, now.rates)
+        along_x, motion = self._along_x.terms(differences, now.hamiltonian)
+        change = along_x + along_y + now.sources
         solve_x = self._along_x.solver(differences, motion, GAMMA * dt)
         solve_y = self._along_y.solver(rates, GAMMA * dt)
 
@@ -90,25 +92,27 @@ class _Stepper:
                 # The first field sets the others' drift and odds, so add what its change does to their F.
                 moved = u.copy()
                 moved[0] += GAMMA * dt * solve_x(solve_y(right_side.copy()))[0]
-                push = self._rate_of_change(self._along_x.differences(moved), now)[0] - change
-                right_side[1:] += push[1:]
+                right_side[1:] += (self._rate_of_change(moved, now) - change)[1:]
             return solve_x(solve_y(right_side))
 
         # γ·dt·∂F/∂τ: how F moves with time alone.
-        time_term = 0.0 if then is now else GAMMA * (self._rate_of_change(differences, then)[0] - change)
+        time_term: Array | float = 0.0
+        if then is not now:
+            along_x, _ = self._along_x.terms(differences, then.hamiltonian)
+            along_y = along_y if then.rates is now.rates else self._along_y.terms(u, then.rates)[0]
+            time_term = GAMMA * (along_x + along_y + then.sources - change)
         first = solve(change + time_term)
         predicted = u + dt * first
-        next_change, _, _ = self._rate_of_change(self._along_x.differences(predicted), then)
-        second = solve(next_change - 2 * first - time_term)
+        second = solve(self._rate_of_change(predicted, then) - 2 * first - time_term)
         correction = 0.5 * dt * (first + second)
         allowed = MAX_CORRECTION * dt * _largest(first) + 1e-4 * _largest(u) + self._negligible
         return predicted + correction, np.abs(correction) / allowed
 
-    def _rate_of_change(self, differences: Differences, at: _Coefficients) -> tuple[Array, Motion, Rates]:
-        """F(u), and what its derivatives along x and along y follow from."""
-        along_x, motion = self._along_x.terms(differences, at.hamiltonian)
-        along_y, rates = self._along_y.terms(differences.u, at.rates)
-        return along_x + along_y + at.sources, motion, rates
+    def _rate_of_change(self, u: Array, at: _Coefficients) -> Array:
+        """F(u)."""
+        along_x, _ = self._along_x.terms(self._along_x.differences(u), at.hamiltonian)
+        along_y, _ = self._along_y.terms(u, at.rates)
+        return along_x + along_y + at.sources
 
 
 def _largest(fields: Array) -> Array:

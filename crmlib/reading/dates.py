@@ -46,6 +46,7 @@ _STAMP = re.compile(
 )
 _TIME = re.compile(rf"({_CLOCK})(?:\s*((?!-){_ZONE}))?(?:{_TO}({_CLOCK})(?:\s*{_ZONE})?)?", re.IGNORECASE)
 _BARE_TIME = re.compile(r"(\d\d?(?=\s*[-–])|[012]\d[0-5]\d$)()(?:\s*[-–]\s*(\d\d?))?")  # 19-20, or 1900
+_SERIAL = re.compile(r"[2-7]\d{4}([.,]\d+(e0)?)?|1\d{9}(000)?(\.0)?")
 ANOTHER_DAY = "(previous|prior|next|following) day|yesterday|tomorrow"
 PUBLISHED = r"publi|creat|updat|export|issued|changed|generated|print|download|extra[ci]t|erstellt"
 PUBLISHED += r"|\bstand\b|\bedite"
@@ -171,7 +172,7 @@ def to_days(dates: pd.Series, dayfirst: bool) -> pd.Series:
 
 def from_serial(cell: str) -> str:
     """Spell out a date saved as a number: Excel's days since 1900, or Unix seconds or milliseconds."""
-    if not re.fullmatch(r"[2-7]\d{4}([.,]\d+(e0)?)?|1\d{9}(000)?(\.0)?", cell):
+    if not _SERIAL.fullmatch(cell):
         return cell
     number = float(cell.replace(",", "."))
     if number < 1e5:

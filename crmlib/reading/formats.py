@@ -7,7 +7,7 @@ import importlib
 import io
 import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import islice, product
@@ -179,17 +179,30 @@ def _filled_cells(tabs: Iterable[tuple[str, Iterable[Any]]]) -> dict[str, list[t
     for name, rows in tabs:
         found[name] = []
         for number, row in enumerate(rows, 1):
-            if row is not previous and (filled := [i for i, cell in enumerate(row) if cell is not None]):
-                found[name].append((number, list(map(_text, row[: filled[-1] + 1]))))
-                left -= filled[-1]
+            if row is not previous and (width := _width(row)):
+                found[name].append((number, list(map(_text, row[:width]))))
+                left -= width - 1
             left, previous = left - 10, row
             if left < 0:
                 raise ValueError(f"the size limit is {MAX_CELLS:,} cells, passed at row {number:,}")
     return found
 
 
+def _width(row: Sequence[object]) -> int:
+    """The cells up to the last value. Most rows end in hundreds of empty ones, which this never visits."""
+    width, unseen = 0, len(row) - row.count(None)
+    while unseen:
+        unseen -= row[width] is not None
+        width += 1
+    return width
+
+
 def _text(value: object) -> str:
     """A typed cell as text that has only one reading."""
+    if isinstance(value, float):
+        text = str(int(value) if value.is_integer() else value)
+        # The exponent keeps 54.407 from being taken for fifty-four thousand.
+        return f"{text}e0" if text[-4:-3] == "." else text
     if isinstance(value, dt.datetime) and value.year <= 1900:
         value = value - dt.datetime(1899, 12, 31)  # how Excel stores 24:00
     if isinstance(value, dt.time):
@@ -199,6 +212,4 @@ def _text(value: object) -> str:
         return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
     if isinstance(value, dt.datetime):  # Excel's fractions of a day fall just short of the hour
         return (value + dt.timedelta(seconds=0.5)).isoformat(" ", "seconds")
-    if isinstance(value, float):  # the exponent keeps 54.407 from being taken for fifty-four thousand
-        return str(int(value)) if value.is_integer() else re.sub(r"(\.\d{3})$", r"\1e0", str(value))
     return "" if value is None else str(value)

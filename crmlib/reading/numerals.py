@@ -17,6 +17,7 @@ _LABELLED = re.compile(rf"(-?)([€£$]|EUR|GBP|USD)?\s*(.*?\d)\s*({_LABEL})?")
 # D stands for the decimal mark, and T for the other one, which groups thousands.
 _NUMBER = r"[+-]?((\d+D?\d*|D\d+)([eE][+-]?\d\d?)?|[1-9]\d{0,2}([T\s'’]\d{3})+(D\d*)?)"
 _PATTERNS = {d: re.compile(_NUMBER.replace("D", f"[{d}]").replace("T", t)) for d, t in permutations(".,")}
+_GROUPING = {decimal: re.compile(rf"[^\deE{decimal}+-]") for decimal in ".,"}
 
 
 def is_missing(cell: str) -> bool:
@@ -36,7 +37,7 @@ def value(number: str, decimal: str) -> float:
     """The number under one decimal mark, or NaN if it cannot be written that way."""
     if len(number) > 50 or not _PATTERNS[decimal].fullmatch(number):
         return np.nan
-    return float(re.sub(rf"[^\deE{decimal}+-]", "", number).replace(",", "."))
+    return float(_GROUPING[decimal].sub("", number).replace(",", "."))
 
 
 def is_number(cell: str) -> bool:

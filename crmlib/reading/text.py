@@ -39,8 +39,9 @@ def listing(names: Iterable[str], most: int = 20) -> str:
 
 def each(cells: pd.Series, convert: Callable[[Any], Any], dtype: Any = object) -> pd.Series:
     """Convert cells, doing the work once for each distinct one."""
-    codes, distinct = pd.factorize(cells.to_numpy(), use_na_sentinel=False)
-    converted = np.array([convert(cell) for cell in distinct], dtype=dtype)
+    codes, distinct = pd.factorize(cells.to_numpy())
+    absent = [np.nan] if (codes < 0).any() else []  # its code is −1, so it goes last
+    converted = np.array([convert(cell) for cell in (*distinct, *absent)], dtype=dtype)
     return pd.Series(converted[codes], index=cells.index, dtype=dtype, name=cells.name, copy=False)
 
 

@@ -57,7 +57,7 @@ def integrate(
     sampling: Sampling, policies: Sequence[Policy], progress: Callable[[float], object] | None = None
 ) -> list[Amounts]:
     """Each policy's accruals over the horizon, by scenario. `progress` is told the share that is done."""
-    chunks, economies = sampling.chunks(), [Economy(sampling.model, policy.design) for policy in policies]
+    chunks, economies = sampling.chunks(), [policy.economy(sampling.model) for policy in policies]
     integrals: list[Amounts] = [{} for _ in policies]
     for done, groups in enumerate(chunks):
         paths = slice(groups.start * GROUP, groups.stop * GROUP)

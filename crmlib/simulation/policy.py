@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
+from crmlib.averaging.economy import Economy
 from crmlib.base.arrays import Array
 from crmlib.base.checks import check_type
 from crmlib.base.errors import InputError
@@ -25,6 +26,11 @@ class Policy:
     contract: Contract | None = None
     design: Design | None = None
     lump_sum: float = 0.0
+    solved_in: Economy | None = None  # that of his best response, whose table of a year is dear to make again
+
+    def economy(self, model: Model) -> Economy:
+        """The model's flows under the policy's design."""
+        return self.solved_in or Economy(model, self.design)
 
     @property
     def builds(self) -> bool:

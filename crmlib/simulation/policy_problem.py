@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from crmlib import pde
+from crmlib.averaging.economy import Economy
 from crmlib.base.arrays import Array
 from crmlib.base.truncation import expecting_truncation
 from crmlib.model.formulas import HOURS_PER_YEAR, risk_cost
@@ -48,6 +50,10 @@ class PolicyProblem(Problem):
 
     policy: Policy
     measures: tuple[Measure, ...]
+
+    @cached_property
+    def economy(self) -> Economy:
+        return self.policy.economy(self.model)
 
     @property
     def unknowns(self) -> tuple[Unknown, ...]:

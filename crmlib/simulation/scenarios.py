@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from crmlib.averaging.economy import Economy
 from crmlib.base.arrays import Array
 from crmlib.base.checks import check_count
 from crmlib.base.errors import InputError, SolverError
@@ -88,7 +87,7 @@ class Simulation(Readable):
                 for name in tables[0]
             }
 
-        economy = Economy(sampling.model, policy.design)
+        economy = policy.economy(sampling.model)
         accrued = [accruals(sampling, economy, policy, block) for block in path]
         states = joined([_states(block, one["price"]) for block, one in zip(path, accrued, strict=True)])
         last = {"capacity": path[-1].capacity[-1, column], "demand": path[-1].demand.power[-1, column]}

@@ -32,7 +32,8 @@ def best_response(
 ) -> tuple[ProducerSolution, Policy]:
     """The producer's response to a design, and the policy in which a lump sum leaves him exactly R."""
     producer = ProducerSolution(model, design, grid)
-    return producer, Policy(producer, design=design, lump_sum=reservation - producer.initial_value)
+    lump_sum = reservation - producer.initial_value
+    return producer, Policy(producer, design=design, lump_sum=lump_sum, solved_in=producer.problem.economy)
 
 
 def _simulate(sampling: Sampling, *policies: Policy) -> list[Simulation]:

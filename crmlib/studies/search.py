@@ -51,8 +51,8 @@ class Search:
 
         return min(self._trials, key=rank)
 
-    def scan(self, size: int) -> None:
-        """Try points spread evenly over a cube of this many dimensions."""
+    def scan(self, size: int, until_met: bool = False) -> None:
+        """Try points spread evenly over a cube of this many dimensions. A line is tried from 0 up."""
         if size == 1:
             points = np.linspace(0, 1, 9)[:, None]
         else:
@@ -60,7 +60,8 @@ class Search:
 
             points = np.vstack([qmc.Sobol(size, scramble=False).random_base2(2 + size), np.ones(size)])
         for point in points:
-            self.trial(point)
+            if self.trial(point).excess <= 0 and until_met:
+                return
 
     def binding_root(self) -> tuple[Point, Array] | None:
         """In one dimension: where the constraint starts to hold, if that is cheapest, and its slope there."""

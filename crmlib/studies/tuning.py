@@ -108,11 +108,13 @@ def tune_design(
     if max_hours is not None:
         Quantity("hours a year", 0, HOURS_PER_YEAR, above_low=True).check("max_hours", max_hours)
     box = _Box(make_design, bounds)
-    if objective == "least_setting" and (max_hours is None or box.size > 1):
+    wants_least = objective == "least_setting"
+    if wants_least and (max_hours is None or box.size > 1):
         raise InputError(
             "the least setting needs a standard, such as max_hours=3, and bounds for one setting"
         )
     (figure, sign), unit = OBJECTIVES[objective], 0.1 * model.money_scale
+    judged = [figure] * (not wants_least) + ["shortage_hours"] * (max_hours is not None)
     final_grid = replace(grid, resolution=grid.resolution or 1)
     quick = replace(final_grid, check_edges=False)
     rough_grid = replace(quick, resolution=max(SEARCH_RESOLUTION * (grid.resolution or 1), LOWEST_RESOLUTION))
@@ -129,16 +131,14 @@ def tune_design(
             advance()
             try:
                 _, evaluation = respond(point, on)
-                value, *hours = evaluation.figures(figure, *["shortage_hours"] if max_hours else [])
+                found = [one.value for one in evaluation.figures(*judged)]
             except SolverError:
                 return UNSOLVED
-            excess = np.log((hours[0].value / max_hours + 0.01) / 1.01) if max_hours else -1.0
-            return Trial(
-                point[0] if objective == "least_setting" else sign * value.value / unit, float(excess)
-            )
+            excess = np.log((found[-1] / max_hours + 0.01) / 1.01) if max_hours else -1.0
+            return Trial(point[0] if wants_least else sign * found[0] / unit, float(excess))
 
         rough, final = Search(partial(judge, on=rough_grid)), Search(partial(judge, on=quick))
-        rough.scan(box.size)
+        rough.scan(box.size, until_met=wants_least)
         if root := rough.binding_root():
             final.settle(*root)
         else:
@@ -147,6 +147,8 @@ def tune_design(
 
     point = final.best()
     producer, evaluation = respond(point, final_grid)
+    # Figures that are solved together share their time steps, so group them as the trials did.
+    evaluation.figures(*judged, name_edge=False)
     (value, truncation), (hours, _) = evaluation.figures(figure, "shortage_hours", name_edge=False)
     return Tuning(
         design=box.design(point),

@@ -89,6 +89,7 @@ def test_a_tuning_says_whether_its_standard_binds_and_finds_the_least_setting_th
     assert "does not bind" in str(best) and "standard binds" in str(least)
     rate = least.settings["rate"]
     assert hours(rate) <= 30 < hours(0.99 * rate)
+    assert least.shortage_hours == pytest.approx(hours(rate), rel=1e-9)
     assert rate < best.settings["rate"] / 2
 
 

@@ -15,7 +15,7 @@ RTS = crmlib.Parameters(
     salvage=1, kappa1=600, kappa2=2000, a=20, b=0, theta=0, k=17_000, eta_a=0, eta_p=0, firms=np.inf,
 )  # fmt: skip
 CAPPED = Variant(year=YEAR, spot=ScarcityPrice(cap=4000))
-# A user's design is averaged afresh at every use, in up to nine strata of outages. One unit makes only two.
+# A user's design is averaged afresh in every call, in up to nine strata of outages. One unit makes only two.
 UNITS = pd.DataFrame({"capacity": [2.85, 0.55], "outage_rate": [0, 0.1]})
 ONE_OUTAGE = replace(CAPPED, year=crmlib.Year(YEAR.demand, units=UNITS))
 CURVE = CapacityMarket(rate=55, target=3.4, width=0.12, follows_demand=True)
