@@ -2,7 +2,6 @@
 
 import gc
 import os
-import sys
 import warnings
 
 import pytest
@@ -11,8 +10,6 @@ pytest_plugins = ["nbval_reuse", "pytester"]
 
 os.environ["CRMLIB_BUILD"] = "1"  # the chapters' claims are strict, as in the build
 gc.set_threshold(50_000)  # at the usual 700 new objects, a twentieth of some tests' time goes on the search
-# jsonschema would spend two seconds in each process on a grammar for web addresses, which no test needs.
-sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
 
 # The workers take whole files in turn, and finish together only if the long ones come first.
 LONGEST_FIRST = (

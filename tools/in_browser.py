@@ -62,6 +62,10 @@ class SubPathHandler(SiteHandler):
         else:
             self.send_error(404)
 
+    def end_headers(self) -> None:
+        self.send_header("Cache-Control", "max-age=600")  # as GitHub Pages does
+        super().end_headers()
+
     def translate_path(self, path: str) -> str:
         if path.startswith("/pyodide/") and (folder := pyodide_folder()):
             return str(folder / Path(path).name)

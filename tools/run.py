@@ -16,6 +16,7 @@ from freshness import ENVIRONMENT, fingerprint, holds, site_is_current
 ROOT = Path(__file__).resolve().parents[1]
 SITE = ROOT / "_build" / "html"
 VENV = ROOT / ".venv"
+UNWANTED = ROOT / "tools" / "unwanted"  # hides slow, optional packages that Jupyter imports if it can
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(SCRIPTS / ("python.exe" if os.name == "nt" else "python"))
 OLDEST_PYTHON = (3, 11)
@@ -29,6 +30,8 @@ def call(*command: str) -> None:
     environment = os.environ | {
         "PATH": f"{SCRIPTS}{os.pathsep}{os.environ.get('PATH', '')}",
         "JUPYTER_PREFER_ENV_PATH": "1",  # or a user's own "python3" kernel would run the chapters
+        "PYTHONPATH": os.pathsep.join(filter(None, [str(UNWANTED), os.environ.get("PYTHONPATH")])),
+        "PYTHONDONTWRITEBYTECODE": "",  # or every kernel would compile the library again
         "PYTHONUTF8": "1",
         "OMP_NUM_THREADS": "1",  # the matrices are too small to gain from threads
         "OPENBLAS_NUM_THREADS": "1",

@@ -7,6 +7,7 @@ from crmlib import Grid, InputError, Parameters, SolverError, TruncationWarning
 from crmlib.variants import Variant
 
 START = (0, 90, 60)
+TIGHT = {"capacity0": 62}
 ignore_edges = pytest.mark.filterwarnings("ignore::crmlib.TruncationWarning")
 
 
@@ -101,7 +102,7 @@ def test_rescaling_the_system_rescales_the_answer(french, study, size):
     "changes",
     [
         {"capacity0": 6, "demand0": 4, "demand_level": 4},
-        {"capacity0": 62},
+        TIGHT,
         {"horizon": 15},
         {"eta_a": 0, "eta_p": 0},
         {"sigma_c": 0.15},
@@ -111,8 +112,11 @@ def test_rescaling_the_system_rescales_the_answer(french, study, size):
 )
 def test_accuracy_holds_away_from_france(changes):
     params = Parameters(**changes)
-    ours = at_start(crmlib.solve_consumer(params))
-    finer = at_start(crmlib.solve_consumer(params, grid=Grid(resolution=2.5, check_edges=False)))
+    solution = crmlib.solve_consumer(params)
+    resolution = 2.5 if changes == TIGHT else 2  # there the default grid refines itself to 2
+    reference = crmlib.solve_consumer(params, grid=Grid(resolution=resolution, check_edges=False))
+    assert reference.nodes[1].size > 1.2 * solution.nodes[1].size
+    ours, finer = at_start(solution), at_start(reference)
     assert ours[0] == pytest.approx(finer[0], abs=100)
     assert ours[1] == pytest.approx(finer[1], rel=5e-3, abs=0.5)
     if params.horizon < 15:  # beyond that his value depends on the ceiling, as a test below shows

@@ -17,7 +17,6 @@ from packaging.requirements import Requirement
 
 from run import ROOT, SCRIPTS
 
-CHEAP_CHAPTERS = {"wheel": "03_model", "git_url": "02_principal_agent"}
 INSTALL = ("python", "-m", "pip", "install", "--no-index", "--no-build-isolation")
 # A script names the Python that it was installed for, and nothing needs a package's own tests.
 UNWANTED = re.compile(rf"\.\./{SCRIPTS.name}/|^(pandas|scipy|statsmodels)/(.*/)?tests/")
@@ -117,11 +116,10 @@ def test_importing_needs_no_standard_module_that_pyodide_leaves_out():
     assert call(sys.executable, "-c", f"{blocked}; import crmlib; print('done')", cwd=ROOT) == "done\n"
 
 
-@pytest.mark.parametrize("origin", ["wheel", "git_url"])
-def test_a_new_user_compares_policies_and_runs_the_notebooks(origin, request, tmp_path):
-    source = request.getfixturevalue(origin)
-    environment, desk = tmp_path / "environment", tmp_path / "desk"
-    call(sys.executable, "-m", "venv", "--without-pip", environment, cwd=tmp_path)
+def install_afresh(source, folder):
+    """Make an environment with crmlib and only what it needs. Gives it, and a way to run its programs."""
+    environment, desk = folder / "environment", folder / "desk"
+    call(sys.executable, "-m", "venv", "--without-pip", environment, cwd=folder)
     desk.mkdir()
 
     def use(program, *arguments):
@@ -132,6 +130,11 @@ def test_a_new_user_compares_policies_and_runs_the_notebooks(origin, request, tm
     installed = {path.name.partition("-")[0].lower() for path in environment.glob("[Ll]ib/**/*.dist-info")}
     assert "crmlib" in installed
     assert not {"matplotlib", "statsmodels", "ipython", "jupyter_book", "nbgrader", "dask"} & installed
+    return environment, desk, use
+
+
+def test_a_new_user_compares_policies_and_runs_the_notebooks(wheel, tmp_path):
+    environment, desk, use = install_afresh(wheel, tmp_path)
     table = use("crmlib", "compare", "--paths", "200")
     assert "Reservation value" in table and "paper" in table
 
@@ -141,13 +144,21 @@ def test_a_new_user_compares_policies_and_runs_the_notebooks(origin, request, tm
     assert edited.name in use("crmlib", "notebooks", "course")
     assert edited.read_text() == "my work"
 
-    # Once is enough to show that the extra has all it should.
-    if origin == "wheel":
-        lend(["crmlib[notebooks]"], environment)
-        use(*INSTALL, f"{source}[notebooks]")
-    else:
-        lend(["matplotlib", "nbclient", "ipykernel"], environment)
-    chapter = desk / "course" / "chapters" / f"{CHEAP_CHAPTERS[origin]}.ipynb"
+    lend(["crmlib[notebooks]"], environment)
+    use(*INSTALL, f"{wheel}[notebooks]")
+    chapter = desk / "course" / "chapters" / "03_model.ipynb"
     use("python", "-c", "from nbclient.cli import main; main()", "--inplace", chapter)
     outputs = [output for cell in nbformat.read(chapter, 4).cells for output in cell.get("outputs", [])]
     assert any("image/png" in output.get("data", {}) for output in outputs)
+
+
+def test_installing_from_git_gives_the_very_files_of_the_wheel(git_url, wheel, tmp_path):
+    environment, _, use = install_afresh(git_url, tmp_path)
+    (package,) = environment.glob("[Ll]ib/**/site-packages/crmlib")
+    files = (path for path in package.rglob("*") if path.is_file() and path.suffix != ".pyc")
+    installed = {path.relative_to(package.parent).as_posix(): path.read_bytes() for path in files}
+    with ZipFile(wheel) as archive:
+        shipped = {name: archive.read(name) for name in archive.namelist() if ".dist-info/" not in name}
+    assert installed.keys() == shipped.keys()
+    assert [name for name in shipped if installed[name].splitlines() != shipped[name].splitlines()] == []
+    assert "compare" in use("crmlib", "--help")

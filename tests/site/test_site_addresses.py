@@ -45,6 +45,7 @@ def test_the_built_site_has_every_address(site):
 def test_a_browser_follows_each_redirect(visit, base, scripts):
     anchor = "#summary" * scripts  # only a script can pass it on
     with visit(java_script_enabled=scripts) as opened:
+        opened.context.route("**/_static/**", lambda route: route.abort())  # arriving is all that counts
         for name in REDIRECTS:
             opened.page.goto(f"{base}{name}.html{anchor}", wait_until="commit")
             opened.page.wait_for_url(f"{base}{destination(f'{name}.html')}{anchor}", wait_until="commit")

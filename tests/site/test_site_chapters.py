@@ -11,6 +11,23 @@ from run import ROOT
 FOLDED = """[...document.querySelectorAll("article details > :is(p, div)")]
     .filter((part) => !part.checkVisibility()).length"""
 
+CONTENTS = """() => {
+    const all = (selector) => [...document.querySelectorAll(selector)];
+    const [shown, held] = [(node) => node.innerText.trim(), (node) => node.textContent.trim()];
+    const stills = all(".crm-explorer").map((explorer) => explorer.querySelector("img"));
+    const link = all("a[download]").find((each) => shown(each) === "Download the notebook");
+    return {
+        solutions: all("details.solution").map((fold) => [shown(fold), held(fold) !== shown(fold)]),
+        questions: all(".question").length,
+        answers: all(".question .answer").map((fold) => {
+            const [summary, reply] = fold.children;
+            return [shown(fold), shown(summary), held(reply)];
+        }),
+        stills: stills.map((still) => [still.getBoundingClientRect().height, still.alt]),
+        download: link.getAttribute("href"),
+    };
+}"""
+
 
 @pytest.fixture(scope="module")
 def scriptless(visit):
@@ -19,40 +36,37 @@ def scriptless(visit):
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS)
-def test_with_scripts_off_pictures_solutions_and_the_download_remain(scriptless, chapter):
+def test_with_scripts_off_pictures_and_solutions_remain(site, scriptless, chapter):
     page = scriptless.open(chapter)
+    found, original = page.evaluate(CONTENTS), (ROOT / f"{chapter}.ipynb").read_bytes()
+    assert found["solutions"] == [["Solution", True]] * original.count(b'"#### Solution"')
+    assert found["questions"] == len(re.findall(rb'"\*\*Question \d', original))
+    assert found["answers"]
+    for shown, summary, reply in found["answers"]:
+        assert shown == summary and re.match(r"(Yes|No)\.\s\S", reply)
+    assert all(height > 100 and alt for height, alt in found["stills"])
     page.emulate_media(media="print")
     assert page.evaluate(FOLDED) == 0
     page.emulate_media(media="screen")
 
-    solutions = page.locator("details.solution")
-    original = (ROOT / f"{chapter}.ipynb").read_bytes()
-    assert solutions.count() == original.count(b'"#### Solution"')
-    for solution in solutions.all():
-        assert solution.inner_text().strip() == "Solution"
+    offered = site / f"{chapter}.html"
+    download = (offered.parent / found["download"]).read_bytes()
+    assert download == (ROOT / "_build/executed" / f"{offered.stem}.ipynb").read_bytes()
+    assert b"image/png" in download
+
+
+def test_with_scripts_off_folds_open_and_the_notebook_downloads_by_keyboard(scriptless):
+    page = scriptless.open("chapters/03_model")
+    for solution in page.locator("details.solution").all():
         solution.locator("> summary").press("Enter")
         assert solution.inner_text().strip() != "Solution"
-
-    questions = page.locator(".question")
-    assert questions.count() == len(re.findall(rb'"\*\*Question \d', original))
-    for answer in questions.first.locator(".answer").all():
-        assert answer.inner_text() == answer.locator("summary").inner_text()
+    for answer in page.locator(".question .answer").all():
         answer.locator("summary").press("Enter")
         assert re.match(r"(Yes|No)\.\s\S", answer.locator("p").first.inner_text())
-
-    for explorer in page.locator(".crm-explorer").all():
-        still = explorer.locator("img")
-        assert still.bounding_box()["height"] > 100
-        assert still.get_attribute("alt")
-
     with page.expect_download() as download:
         page.get_by_role("link", name="Download the notebook").press("Enter")
-    assert download.value.suggested_filename.endswith(".ipynb")
-    assert (
-        download.value.path().read_bytes()
-        == (ROOT / "_build/executed" / download.value.suggested_filename).read_bytes()
-    )
-    assert b"image/png" in download.value.path().read_bytes()
+    assert download.value.suggested_filename == "03_model.ipynb"
+    assert download.value.path().read_bytes() == (ROOT / "_build/executed/03_model.ipynb").read_bytes()
 
 
 def test_the_front_door_leads_to_the_introduction(visit):

@@ -77,20 +77,26 @@ def test_page_is_sound(site, seen, name, subtests):
         assert dead_controls(page) == []
     page.set_viewport_size(PHONE)
     ask("on a phone", *AT_ANY_WIDTH)
-    page.emulate_media(media="print")
-    page.set_viewport_size(PAPER)
+    present(page, PAPER, "print")
     ask("on paper", "lostOnPaper", "lostEquationNumbers")
     if name.endswith(AUDITED):
         with subtests.test("axe finds no barrier"):
             page.evaluate(SIMPLIFY)
-            page.emulate_media(media="screen")
-            page.set_viewport_size(LAPTOP)
+            present(page, LAPTOP, "screen")
             page.evaluate(AXE)
             page.evaluate(SETTLE)
             assert page.evaluate(AUDIT) == []
     assert seen.outside == []
     assert [response.url for response in seen.responses if response.status >= 400] == []
     assert seen.failures == []
+
+
+def present(page, size, media):
+    """Change both while the page is hidden, so that it is laid out once."""
+    page.evaluate("document.body.style.display = 'none'")
+    page.set_viewport_size(size)
+    page.emulate_media(media=media)
+    page.evaluate("document.body.style.display = ''")
 
 
 def dead_controls(page):
