@@ -23,6 +23,9 @@ LONGEST_FIRST = (
     "tests/book/",
     "tests/sweeps/",
     "tests/core/",
+    "tests/reading/",
+    "tests/adequacy/",
+    "tests/calibration/",
     "chapters/",
     "",
 )

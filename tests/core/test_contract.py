@@ -117,6 +117,7 @@ def test_the_search_for_k(brief):
     hours = crmlib.simulate(found.parameters, crmlib.solve_consumer(found.parameters), 10_000).scenarios
     assert found.status == "found" and found.shortage_hours == pytest.approx(10, rel=2e-3)
     assert abs(hours["shortage_hours"].mean() - 10) < 3.5 * hours["shortage_hours"].sem()
-    assert (crmlib.find_k(brief, 500).status, crmlib.find_k(brief, 500).k) == ("not needed", 0)
+    easy = crmlib.find_k(brief, 500)
+    assert (easy.status, easy.k) == ("not needed", 0)
     hopeless = crmlib.find_k(brief.replace(capacity0=40), 0.1, grid=crmlib.Grid(resolution=0.5))
     assert (hopeless.status, hopeless.k) == ("not enough", None) and "No k up to" in str(hopeless)

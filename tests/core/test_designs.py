@@ -39,7 +39,7 @@ class Refund(Design):
 
 @pytest.fixture(scope="module")
 def table(brief):
-    return crmlib.compare_designs(brief, EVERY_KIND, n_paths=500)
+    return crmlib.compare_designs(brief, EVERY_KIND, n_paths=500, grid=Grid(resolution=0.5))
 
 
 @pytest.mark.parametrize(

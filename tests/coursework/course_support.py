@@ -128,7 +128,7 @@ def solved(course):
     return work
 
 
-def exported(course):
-    assert nbgrader(course, "export").exit is None
+def exported(course, *options):
+    assert nbgrader(course, "export", *options).exit is None
     with (course / "grades.csv").open(encoding="utf-8", newline="") as stream:
         return {(row["student_id"], row["assignment"]): row for row in csv.DictReader(stream)}

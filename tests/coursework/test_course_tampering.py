@@ -7,6 +7,7 @@ from course_support import (
     by_name,
     copy_of_course,
     exported,
+    gradebook,
     hand_in,
     nbformat,
     nbgrader,
@@ -15,7 +16,7 @@ from course_support import (
     release,
 )
 
-NAME = "small"
+NAME, EDITED = "small", "edited"
 new_code = nbformat.v4.new_code_cell
 # Each student's `double` is right and `square` is wrong, so the mark shows which tests passed.
 CELLS = {
@@ -26,7 +27,6 @@ CELLS = {
     "square_close": (2, "assert_allclose(square(3), 9)\nchecked = True"),
     "square_equal": (4, "assert square(helper) == 9\nchecked = True"),
 }
-WRONG_TESTS = ("square_close", "square_equal")
 SWALLOW_ERRORS = """
 import ast
 class Swallow(ast.NodeTransformer):
@@ -99,8 +99,19 @@ def kernelspec(work, cell):
 EDITS = (tag, markdown, raw, fields, garbled, first, duplicate, delete, stored_output, kernelspec)
 
 
-def half_right(course, added=None):
-    work = read(course, "release", NAME)
+def cells_for(edit):
+    """Each edit has cells of its own to spoil, so that one run of a kernel tries them all."""
+    name = edit.__name__
+    return {
+        f"{name}_setup": (0, f"{name}_input = 3"),
+        f"{name}_right": (1, f"assert_allclose(double({name}_input), 6)"),
+        f"{name}_close": (2, "assert_allclose(square(3), 9)\nchecked = True"),
+        f"{name}_equal": (4, "assert square(3) == 9\nchecked = True"),
+    }
+
+
+def half_right(course, added=None, name=NAME):
+    work = read(course, "release", name)
     cells = by_name(work)
     cells["double"].source, cells["square"].source = "def double(x): return x + x", "def square(x): return x"
     if added:
@@ -108,38 +119,48 @@ def half_right(course, added=None):
     return work
 
 
-@pytest.fixture(scope="module")
-def course(tmp_path_factory):
-    course = copy_of_course(tmp_path_factory.mktemp("tampering"), ["1_linear_contract"])
+def write_assignment(course, assignment, cells):
     source = read(course, "source", "1_linear_contract")
     source.cells = []
-    for name, (points, code) in CELLS.items():
+    for name, (points, code) in cells.items():
         answer = "SOLUTION" in code
         about = {"grade_id": name, "grade": bool(points), "solution": answer, "locked": not answer}
         about |= {"schema_version": 3} | ({"points": points} if points else {})
         code = f"### BEGIN HIDDEN TESTS\n{code}\n### END HIDDEN TESTS" if points else code
         source.cells.append(new_code(code, metadata={"nbgrader": about}))
-    notebook(course, "source", NAME).parent.mkdir()
-    nbformat.write(source, notebook(course, "source", NAME))
+    notebook(course, "source", assignment).parent.mkdir()
+    nbformat.write(source, notebook(course, "source", assignment))
+
+
+@pytest.fixture(scope="module")
+def course(tmp_path_factory):
+    course = copy_of_course(tmp_path_factory.mktemp("tampering"), ["1_linear_contract"])
+    write_assignment(course, NAME, CELLS)
+    to_spoil = {name: cell for edit in EDITS for name, cell in cells_for(edit).items()}
+    write_assignment(course, EDITED, {name: CELLS[name] for name in ("setup", "double", "square")} | to_spoil)
     assert release(course).exit is None
     return course
 
 
-def grade(course, student, work, *options):
-    hand_in(course, student, NAME, work)
-    done = nbgrader(course, "autograde", NAME, f"--student={student}", *options)
+def grade(course, student, work, *options, name=NAME):
+    hand_in(course, student, name, work)
+    done = nbgrader(course, "autograde", name, f"--student={student}", *options)
     assert done.exit is None, done.stderr
-    return exported(course)[student, NAME]
+    return exported(course, f"--student={student}", f"--assignment={name}")[student, name]
 
 
-@pytest.mark.parametrize("edit", EDITS)
-def test_no_edit_to_the_tests_changes_the_mark(course, edit):
-    work = half_right(course)
+def test_no_edit_to_the_tests_changes_the_mark(course):
+    work = half_right(course, name=EDITED)
     cells = by_name(work)
-    for name in ("setup", "double_test", *WRONG_TESTS):
-        edit(work, cells[name])
-    row = grade(course, edit.__name__, work)
-    assert (row["score"], row["max_score"]) == ("1.0", "7.0")
+    for edit in EDITS:
+        for name in cells_for(edit):
+            edit(work, cells[name])
+    row = grade(course, "editor", work, name=EDITED)
+    with gradebook(course) as book:
+        grades = book.find_submission_notebook(EDITED, EDITED, "editor").grades
+        earned = {one.name: one.score for one in grades if one.score}
+    assert earned == {f"{edit.__name__}_right": 1 for edit in EDITS}
+    assert (float(row["score"]), float(row["max_score"])) == (len(EDITS), 7 * len(EDITS))
     assert "all is well" not in row["remarks"]
 
 

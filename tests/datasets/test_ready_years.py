@@ -124,6 +124,17 @@ def assert_same_hours(summarised, full):
 
 
 @real
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_ercot_workbooks_run_hour_by_hour():
+    # 2016 has typed cells and stamps the spring hour 03:00; 2017 has text, stamps it 02:00, and marks "DST".
+    load = full_demand("texas").loc["2016":"2017"]
+    hours = pd.date_range("2016", "2017-12-31 23:00", freq="h", tz="America/Chicago")
+    left_blank = pd.Timestamp("2016-11-06 23:00-06:00")
+    assert list(hours.symmetric_difference(load.index)) == [left_blank]
+    assert load["2017-01-01 00:00"] == pytest.approx(29.420635691)
+
+
+@real
 @pytest.mark.parametrize("name", NAMES)
 def test_the_curves_give_the_full_series_lole_within_two_per_cent(name):
     demand, availability = full_demand(name), full_availability(name)

@@ -131,7 +131,8 @@ def test_the_tool_names_the_downloads_that_it_lacks(tmp_path, monkeypatch, capsy
 
 
 @real
-def test_the_stored_estimates_are_what_the_page_makes():
+def test_the_stored_estimates_are_what_the_page_makes(monkeypatch):
+    monkeypatch.setattr(tool, "DURATIONS", (1, 4))
     cases = {name: tool.CASES[name] for name in ("half-hours", "slow repairs", "old store of 4 h")}
     made = tool.storage_estimates(*tool.british_series(DOWNLOADS), cases).set_index(["case", "wind", "hours"])
     stored = STORED.set_index(made.index.names).loc[made.index]

@@ -1,5 +1,7 @@
 """Small synthetic files in each publisher's layout, written from a known series."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 
@@ -44,7 +46,8 @@ def entsoe_old(series, header, cells, clock="Europe/Paris"):
     walls = series.tz_convert(clock).tz_localize(None)
     lines, previous = [header], walls.index[0]
     for wall, value in walls.items():
-        for gap in pd.date_range(previous + step, wall - step, freq=step):
+        while (gap := previous + step) < wall:
+            previous = gap
             lines.append(f'"{gap:%d.%m.%Y %H:%M} - {gap + step:%d.%m.%Y %H:%M}",' + cells.format(""))
         lines.append(f'"{wall:%d.%m.%Y %H:%M} - {wall + step:%d.%m.%Y %H:%M}",' + cells.format(value))
         previous = wall
@@ -55,6 +58,7 @@ def entsoe_new(series, header, rows, clock="Europe/Paris"):
     """Times near a change carry the name of their clock."""
     step = series.index[1] - series.index[0]
 
+    @cache
     def label(time):
         hour = pd.Timedelta(hours=1)
         near = (time - hour).utcoffset() != (time + hour).utcoffset()

@@ -66,16 +66,6 @@ def test_downloads(name, column, length, time, value):
     assert pd.Timestamp(time).tz_convert(series.index.tz).utcoffset() == pd.Timestamp(time).utcoffset()
 
 
-def test_ercot_workbooks_run_hour_by_hour():
-    # 2016 has typed cells and stamps the spring hour 03:00; 2017 has text, stamps it 02:00, and marks "DST".
-    load = read_series(sorted((FOLDER / "open/texas").glob("*_201[67].xlsx")), "demand")
-    hours = pd.date_range("2016", "2017-12-31 23:00", freq="h", tz="America/Chicago")
-    assert list(hours.symmetric_difference(load.index)) == [
-        pd.Timestamp("2016-11-06 23:00-06:00")
-    ]  # left blank
-    assert load["2017-01-01 00:00"] == pytest.approx(29.420635691)
-
-
 def test_years_of_entsoe_files_join_without_a_seam():
     prices = read_series((FOLDER / "france").glob("entsoe_FR_price_*"), "price")
     assert list(prices.index) == list(pd.date_range("2021", "2023-12-31 23:00", freq="h", tz="Europe/Paris"))

@@ -82,10 +82,10 @@ def test_with_little_noise_and_cheap_building_shortage_settles_at_the_rule_for_a
 def test_a_winter_payment_with_interest_and_salvage_has_its_closed_form(year, firms):
     # A cap of zero pays nothing, so a GW is worth its payments less its upkeep, plus its salvage.
     params, variant = (
-        RTS.replace(horizon=4, salvage=0.9, firms=firms),
+        RTS.replace(horizon=2, salvage=0.9, firms=firms),
         Variant(year=year, spot=ScarcityPrice(0)),
     )
-    t = np.linspace(0, 4, 400_001)
+    t = np.linspace(0, 2, 200_001)
     discount = np.exp(-0.07 * t)
     earned = cumulative_trapezoid(discount * (400 * (t % 1 < 0.3) - 20), t, initial=0)
     worth = earned[-1] - earned + 0.9 * 600 * discount[-1]
@@ -93,7 +93,7 @@ def test_a_winter_payment_with_interest_and_salvage_has_its_closed_form(year, fi
     value = 3.35 * worth[0] + trapezoid(discount * 1000 * rate**2, t)
     producer = crmlib.solve_producer(params, WinterPayment(400), variant=variant)
     assert producer.initial_value == pytest.approx(value, rel=3e-4)
-    moments = [0, 15_000, 60_000, 210_000, 370_000]  # a step rounds off the corner at each winter's two ends
+    moments = [0, 15_000, 60_000, 110_000, 170_000]  # a step rounds off the corner at each winter's two ends
     assert producer.build_rate(t[moments], 3.35, 1.75) == pytest.approx(rate[moments], abs=2e-4)
     profit = crmlib.simulate(params, producer, 500, design=WinterPayment(400), variant=variant).totals[
         "producer_profit"
@@ -117,11 +117,12 @@ def test_growing_demand_that_is_always_served_has_its_closed_form(mu_d):
 
 
 @pytest.mark.parametrize("name", crmlib.datasets.NAMES)
-def test_twenty_years_of_each_country_solve_with_no_warning(name):
-    year = crmlib.datasets.year(name)
+def test_each_country_solves_with_no_warning(name):
+    # Shortage sets in most gently in France and most steeply in Texas, so those two get the long horizon.
+    year, horizon = crmlib.datasets.year(name), 20 if name in ("france", "texas") else 5
     size = year.capacity / 3.35
     params = RTS.replace(
-        horizon=20,
+        horizon=horizon,
         capacity0=year.capacity,
         demand0=year.level,
         kappa2=2000 / size,

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from real_cases import CAPPED, CURVE, RTS, YEAR, WinterPayment
+from real_cases import CAPPED, CURVE, ONE_OUTAGE, RTS, UNITS, YEAR, WinterPayment
 
 import crmlib
 from crmlib.averaging import year_table
@@ -135,17 +135,22 @@ def test_a_design_that_no_few_times_can_stand_for_is_refused():
 
 
 def test_a_payment_in_the_peak_hours_is_within_a_few_per_cent():
-    year, level = crmlib.datasets.year("great_britain"), 27.0
-    model = Model(RTS.replace(capacity0=48, demand0=level, firms=1), Variant(year=year))
-    for peak in (1.3, 1.5, 1.6):
-        design = timed(lambda market, peak=peak: market.demand > peak * market.level)
-        ours = Economy(model, design).flows(0.0, np.array([46, 48, 52]), np.array(level)).transfer
-        assert ours == pytest.approx(year.weights @ (year.demand > peak * year.level), rel=0.06)
+    year, levels, peaks = (
+        crmlib.datasets.year("great_britain"),
+        np.array([25, 27, 29]),
+        np.array([1.3, 1.5, 1.6]),
+    )
+    model = Model(RTS.replace(capacity0=48, demand0=27, firms=1), Variant(year=year))
+    # Around each level the peak starts elsewhere, so that one table tries all three.
+    design = timed(lambda market: market.demand > peaks[np.digitize(market.level, [26, 28])] * market.level)
+    ours = Economy(model, design).flows(0.0, np.array([[46], [48], [52]]) * levels / 27, levels).transfer
+    exact = year.weights @ (year.demand[:, None] > peaks * year.level)
+    np.testing.assert_allclose(ours, [exact] * 3, rtol=0.06)
 
 
 def test_a_table_is_the_same_whatever_tables_were_made_before_it(monkeypatch):
-    other_year = crmlib.datasets.year("great_britain")
-    cases = [(YEAR, None), (YEAR, CURVE), (YEAR, StrategicReserve(volume=0.2)), (other_year, None)]
+    one, other = ONE_OUTAGE.year, crmlib.Year(YEAR.demand[::2], units=UNITS)
+    cases = [(one, None), (one, CURVE), (one, StrategicReserve(volume=0.2)), (other, None)]
 
     def hours(year, design):
         return year_table.YearTable(Model(RTS, Variant(year=year)), year, design, (0.0,)).means["short"]
