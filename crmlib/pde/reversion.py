@@ -57,7 +57,8 @@ class Reversion:
         tilted_down, tilted_up = down * fall_slope, up * rise_slope
         terms = np.empty(u.shape)
         terms[0] = (down * fall + up * rise) / self._minus_aversion
-        terms[1:] = tilted_up * above[1:] - tilted_down * below[1:]
+        if len(u) > 1:
+            terms[1:] = tilted_up * above[1:] - tilted_down * below[1:]
         return terms, (tilted_down, tilted_up)
 
     def solver(self, rates: Rates, weight: float) -> Solver:

@@ -36,10 +36,10 @@ class Transport:
 
     def __init__(self, equation: Equation, mesh: Mesh) -> None:
         # Shaped like one field, since NumPy is quickest when it has nothing to broadcast.
-        columns = np.ones(mesh.y.size)
+        columns = np.ones((1, 1, mesh.y.size))
         self._gaps = np.diff(mesh.x)[:, None] * columns
-        self._widths = (self._gaps[:-1] + self._gaps[1:]) / 2
-        self._forward_weight = self._gaps[:-1] / (2 * self._widths)
+        self._widths = (self._gaps[:, :-1] + self._gaps[:, 1:]) / 2
+        self._forward_weight = self._gaps[:, :-1] / (2 * self._widths)
         self._diffusion = 0.5 * equation.variance(mesh.x[1:-1, None]) * columns
         self._edges = slice(None, None, mesh.x.size - 1)
 
@@ -60,8 +60,8 @@ class Transport:
     def terms(self, differences: Differences, hamiltonian: Hamiltonian) -> tuple[Array, Motion]:
         """What x's motion adds to each field's rate of change."""
         terms, drift, decay = hamiltonian.at(differences.u, differences.gradient)
-        speed = np.abs(drift)
-        fastest = np.maximum(np.maximum(speed[:-2], speed[2:]), speed[1:-1])
+        speed = np.abs(drift[None])
+        fastest = np.maximum(np.maximum(speed[:, :-2], speed[:, 2:]), speed[:, 1:-1])
         upwinding = np.maximum(0.5 * self._widths * fastest - self._diffusion, 0)
         terms[:, 1:-1] += self._diffusion * differences.curvature + upwinding * differences.roughness
         # An edge has no diffusion, and x stays there unless the drift carries it back in.
@@ -73,9 +73,11 @@ class Transport:
         (drift, upwinding, decay), gaps = motion, self._gaps
         # The corner term is cubic in u, and on the shortest ripple a fourth difference is four second ones.
         diffusion = self._diffusion + upwinding * (3 * differences.corner + 4 * RIPPLE_DAMPING)
-        onward = diffusion / self._widths + drift[1:-1] * self._forward_weight
+        inside = drift[None, 1:-1]
+        onward = diffusion / self._widths + inside * self._forward_weight
         before, after = np.zeros((2, *differences.u.shape))
-        before[:, 1:-1], after[:, 1:-1] = (onward - drift[1:-1]) / gaps[:-1], onward / gaps[1:]
-        before[:, -1], after[:, 0] = np.maximum(-drift[-1], 0) / gaps[-1], np.maximum(drift[0], 0) / gaps[0]
+        before[:, 1:-1], after[:, 1:-1] = (onward - inside) / gaps[:, :-1], onward / gaps[:, 1:]
+        before[:, -1] = np.maximum(-drift[-1], 0) / gaps[:, -1]
+        after[:, 0] = np.maximum(drift[0], 0) / gaps[:, 0]
         solve = factor(before.mT, after.mT, None if decay is None else decay.mT, weight)
         return lambda right_side: np.ascontiguousarray(solve(right_side.mT).mT)

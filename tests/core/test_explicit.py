@@ -18,7 +18,7 @@ def test_it_converges_to_the_other_solver_at_second_order(french):
 
 
 def test_the_consumers_build_rate_matches_the_other_solver(brief):
-    explicit = crmlib.solve_explicit(brief, "consumer", (60, 130, 1), (40, 92, 0.5))
+    explicit = crmlib.solve_explicit(brief, "consumer", (60, 120, 1), (42, 86, 0.5))
     assert explicit.build_rate(0, 80, 60) == pytest.approx(
         crmlib.solve_consumer(brief).build_rate(0, 80, 60), rel=0.02
     )

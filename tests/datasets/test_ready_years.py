@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from functools import cache
 from pathlib import Path
 
@@ -100,7 +101,8 @@ def test_slices_keep_the_mean_and_share_a_value_that_straddles_two():
 
 @cache
 def full_demand(name):
-    return make_years.DEMAND[name](DOWNLOADS)
+    with warnings.catch_warnings(action="error", category=UserWarning):  # the reader must have no doubts
+        return make_years.DEMAND[name](DOWNLOADS)
 
 
 @cache
@@ -124,7 +126,6 @@ def assert_same_hours(summarised, full):
 
 
 @real
-@pytest.mark.filterwarnings("error::UserWarning")
 def test_ercot_workbooks_run_hour_by_hour():
     # 2016 has typed cells and stamps the spring hour 03:00; 2017 has text, stamps it 02:00, and marks "DST".
     load = full_demand("texas").loc["2016":"2017"]

@@ -18,8 +18,8 @@ from packaging.requirements import Requirement
 from run import ROOT, SCRIPTS
 
 INSTALL = ("python", "-m", "pip", "install", "--no-index", "--no-build-isolation")
-# A script names the Python that it was installed for, and nothing needs a package's own tests.
-UNWANTED = re.compile(rf"\.\./{SCRIPTS.name}/|^(pandas|scipy|statsmodels)/(.*/)?tests/")
+# A script names the Python that it was installed for, and nothing needs a package's own tests or type stubs.
+UNWANTED = re.compile(rf"\.\./{SCRIPTS.name}/|^(pandas|scipy|statsmodels)/(.*/)?tests/|\.pyi$")
 OURS = ("PYTHONPATH", "GIT_", "CRMLIB_")
 CLEAN = {name: value for name, value in os.environ.items() if not name.startswith(OURS)}
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
