@@ -52,7 +52,7 @@ def table(brief):
     ],
 )
 def test_independent_reference_values(french, design, value, hours):
-    outcome = crmlib.evaluate_design(french, design)
+    outcome = crmlib.evaluate_design(french, design, n_paths=2000 if hours else 5000)
     assert outcome.producer.initial_value == pytest.approx(value, rel=1e-3)
     by_pde = crmlib.evaluate_policy(french, outcome.producer, design=design).shortage_hours
     sample = outcome.scenarios["shortage_hours"]

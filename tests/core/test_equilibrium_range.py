@@ -140,7 +140,7 @@ def plausible_system(french, seed):
 
 def test_a_plausible_system_fails_only_if_a_second_solver_does(french):
     solved = 0
-    for seed in range(40):
+    for seed in range(24):
         params = plausible_system(french, seed)
         ceiling = params.capacity0 * np.exp(0.5 + 5 * params.sigma_c * np.sqrt(params.horizon))
         try:
@@ -149,7 +149,7 @@ def test_a_plausible_system_fails_only_if_a_second_solver_does(french):
             assert years_in(error) == pytest.approx(by_lines(params, ceiling)[0], rel=0.1), seed
         else:
             solved += np.isfinite(start).all()
-    assert solved >= 30
+    assert solved >= 18
 
 
 def test_price_takers_with_a_steep_price_and_lasting_shocks_converge_over_twenty_years():

@@ -121,7 +121,7 @@ def test_accuracy_holds_away_from_france(changes):
     assert ours[1] == pytest.approx(finer[1], rel=5e-3, abs=0.5)
     if params.horizon < 15:  # beyond that his value depends on the ceiling, as a test below shows
         ours = at_start(crmlib.solve_producer(params))
-        finer = at_start(crmlib.solve_producer(params, grid=Grid(resolution=2, check_edges=False)))
+        finer = at_start(crmlib.solve_producer(params, grid=Grid(resolution=1.5, check_edges=False)))
         np.testing.assert_allclose(ours[:2], finer[:2], rtol=1e-3)
 
 

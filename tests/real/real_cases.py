@@ -18,6 +18,7 @@ CAPPED = Variant(year=YEAR, spot=ScarcityPrice(cap=4000))
 # A user's design is averaged afresh in every call, in up to nine strata of outages. One unit makes only two.
 UNITS = pd.DataFrame({"capacity": [2.85, 0.55], "outage_rate": [0, 0.1]})
 ONE_OUTAGE = replace(CAPPED, year=crmlib.Year(YEAR.demand, units=UNITS))
+NO_OUTAGE = replace(CAPPED, year=crmlib.Year(YEAR.demand))
 CURVE = CapacityMarket(rate=55, target=3.4, width=0.12, follows_demand=True)
 COARSE = crmlib.Grid(resolution=0.5, check_edges=False)
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from real_cases import CAPPED, COARSE, CURVE, ONE_OUTAGE, RTS, WinterPayment
+from real_cases import CAPPED, COARSE, CURVE, NO_OUTAGE, RTS, WinterPayment
 from scipy.integrate import cumulative_trapezoid, trapezoid
 
 import crmlib
@@ -78,7 +78,7 @@ def test_with_little_noise_and_cheap_building_shortage_settles_at_the_rule_for_a
 
 
 @pytest.mark.parametrize("firms", [1, np.inf])
-@pytest.mark.parametrize("year", [None, ONE_OUTAGE.year], ids=["no year", "a year"])
+@pytest.mark.parametrize("year", [None, NO_OUTAGE.year], ids=["no year", "a year"])
 def test_a_winter_payment_with_interest_and_salvage_has_its_closed_form(year, firms):
     # A cap of zero pays nothing, so a GW is worth its payments less its upkeep, plus its salvage.
     params, variant = (

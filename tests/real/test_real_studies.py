@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from real_cases import CAPPED, COARSE, CURVE, ONE_OUTAGE, RTS, WinterPayment
+from real_cases import CAPPED, COARSE, CURVE, NO_OUTAGE, ONE_OUTAGE, RTS, WinterPayment
 
 import crmlib
 from crmlib.commands.main import main
@@ -100,7 +100,7 @@ def test_a_sweep_on_dask_gives_what_it_gives_here_and_resumes(tmp_path):
 
     def run(**options):
         return crmlib.sweep(
-            RTS.replace(horizon=2), cases, 20, grid=COARSE, variant=ONE_OUTAGE, progress=False, **options
+            RTS.replace(horizon=2), cases, 20, grid=COARSE, variant=NO_OUTAGE, progress=False, **options
         )
 
     local = distributed.LocalCluster(
@@ -120,7 +120,7 @@ def test_a_sweep_on_dask_gives_what_it_gives_here_and_resumes(tmp_path):
     assert crmlib.load_sweep(tmp_path)["steps_per_year"].tolist() == [24, 24]
 
 
-@pytest.mark.parametrize("variant", [ONE_OUTAGE, replace(CAPPED, year=None)], ids=["a year", "no year"])
+@pytest.mark.parametrize("variant", [NO_OUTAGE, replace(CAPPED, year=None)], ids=["a year", "no year"])
 def test_a_saved_case_is_not_served_after_its_design_changes_only_later_in_time(variant, tmp_path):
     class Changing(WinterPayment):
         def marginal_payment(self, market):

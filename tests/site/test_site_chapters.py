@@ -15,16 +15,13 @@ CONTENTS = """() => {
     const all = (selector) => [...document.querySelectorAll(selector)];
     const [shown, held] = [(node) => node.innerText.trim(), (node) => node.textContent.trim()];
     const stills = all(".crm-explorer").map((explorer) => explorer.querySelector("img"));
-    const link = all("a[download]").find((each) => shown(each) === "Download the notebook");
     return {
         solutions: all("details.solution").map((fold) => [shown(fold), held(fold) !== shown(fold)]),
-        questions: all(".question").length,
         answers: all(".question .answer").map((fold) => {
             const [summary, reply] = fold.children;
             return [shown(fold), shown(summary), held(reply)];
         }),
         stills: stills.map((still) => [still.getBoundingClientRect().height, still.alt]),
-        download: link.getAttribute("href"),
     };
 }"""
 
@@ -35,12 +32,12 @@ def scriptless(visit):
         yield opened
 
 
-@pytest.mark.parametrize("chapter", CHAPTERS)
-def test_with_scripts_off_pictures_and_solutions_remain(site, scriptless, chapter):
+# One template makes every chapter's folds and stills, and test_site_files.py counts them in each.
+@pytest.mark.parametrize("chapter", CHAPTERS[::5])
+def test_with_scripts_off_pictures_and_solutions_remain(scriptless, chapter):
     page = scriptless.open(chapter)
-    found, original = page.evaluate(CONTENTS), (ROOT / f"{chapter}.ipynb").read_bytes()
-    assert found["solutions"] == [["Solution", True]] * original.count(b'"#### Solution"')
-    assert found["questions"] == len(re.findall(rb'"\*\*Question \d', original))
+    found = page.evaluate(CONTENTS)
+    assert found["solutions"] and all(fold == ["Solution", True] for fold in found["solutions"])
     assert found["answers"]
     for shown, summary, reply in found["answers"]:
         assert shown == summary and re.match(r"(Yes|No)\.\s\S", reply)
@@ -48,11 +45,6 @@ def test_with_scripts_off_pictures_and_solutions_remain(site, scriptless, chapte
     page.emulate_media(media="print")
     assert page.evaluate(FOLDED) == 0
     page.emulate_media(media="screen")
-
-    offered = site / f"{chapter}.html"
-    download = (offered.parent / found["download"]).read_bytes()
-    assert download == (ROOT / "_build/executed" / f"{offered.stem}.ipynb").read_bytes()
-    assert b"image/png" in download
 
 
 def test_with_scripts_off_folds_open_and_the_notebook_downloads_by_keyboard(scriptless):

@@ -2,6 +2,7 @@
 
 import functools
 import re
+from collections import Counter
 from html.parser import HTMLParser
 from urllib.parse import unquote, urlsplit
 
@@ -17,13 +18,17 @@ class Outline(HTMLParser):
 
     def __init__(self):
         super().__init__()
-        self.addresses, self.anchors, self.classes = [], {""}, set()
+        self.addresses, self.anchors, self.classes = [], {""}, Counter()
+        self.stills, self._in_explorer = 0, False  # the explorers that hold a picture with an alt text
 
     def handle_starttag(self, tag, attrs):
         attributes = dict(attrs)
         self.addresses += [attributes[name] for name in ("href", "src") if attributes.get(name)]
         self.anchors.add(attributes.get("id"))
-        self.classes.update((attributes.get("class") or "").split())
+        self.classes.update(classes := (attributes.get("class") or "").split())
+        if tag == "img" and attributes.get("alt"):
+            self.stills, self._in_explorer = self.stills + self._in_explorer, False
+        self._in_explorer |= "crm-explorer" in classes
 
 
 @functools.cache
@@ -49,6 +54,18 @@ def test_internal_links_lead_somewhere(site, name):
 
 def test_at_least_six_chapters_have_controls(site):
     assert sum("crm-explorer" in outline(site / f"{name}.html").classes for name in CHAPTERS) >= 6
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_a_page_holds_its_solutions_questions_and_download_before_any_script_runs(site, chapter):
+    page, original = outline(site / f"{chapter}.html"), (ROOT / f"{chapter}.ipynb").read_bytes()
+    assert page.classes["solution"] == original.count(b'"#### Solution"')
+    assert page.classes["question"] == len(re.findall(rb'"\*\*Question \d', original))
+    assert page.stills == page.classes["crm-explorer"]
+    assert f"../_sources/{chapter}.ipynb" in page.addresses
+    download = (site / "_sources" / f"{chapter}.ipynb").read_bytes()
+    assert download == (ROOT / "_build/executed" / f"{chapter.removeprefix('chapters/')}.ipynb").read_bytes()
+    assert b"image/png" in download
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS)
