@@ -13,7 +13,7 @@ from crmlib.pde.equation import Equation, Hamiltonian
 from crmlib.pde.field import Field
 from crmlib.pde.mesh import Mesh
 from crmlib.pde.reversion import Rates, Reversion
-from crmlib.pde.transport import Transport
+from crmlib.pde.transport import Differences, Motion, Transport
 
 # This weight cancels the leading error on linear problems, and keeps the split scheme stable.
 GAMMA = 0.5 + np.sqrt(3) / 6
@@ -82,8 +82,7 @@ class _Stepper:
         """u at the earlier time, and at each node an estimate of the error, as a share of what is allowed."""
         differences = self._along_x.differences(u)
         along_y, rates = self._along_y.terms(u, now.rates)
-        along_x, motion = self._along_x.terms(differences, now.hamiltonian)
-        change = along_x + along_y + now.sources
+        change, motion = self._add_up(differences, along_y, now)
         solve_x = self._along_x.solver(differences, motion, GAMMA * dt)
         solve_y = self._along_y.solver(rates, GAMMA * dt)
 
@@ -98,9 +97,8 @@ class _Stepper:
         # γ·dt·∂F/∂τ: how F moves with time alone.
         time_term: Array | float = 0.0
         if then is not now:
-            along_x, _ = self._along_x.terms(differences, then.hamiltonian)
             along_y = along_y if then.rates is now.rates else self._along_y.terms(u, then.rates)[0]
-            time_term = GAMMA * (along_x + along_y + then.sources - change)
+            time_term = GAMMA * (self._add_up(differences, along_y, then)[0] - change)
         first = solve(change + time_term)
         predicted = u + dt * first
         second = solve(self._rate_of_change(predicted, then) - 2 * first - time_term)
@@ -110,9 +108,13 @@ class _Stepper:
 
     def _rate_of_change(self, u: Array, at: _Coefficients) -> Array:
         """F(u)."""
-        along_x, _ = self._along_x.terms(self._along_x.differences(u), at.hamiltonian)
         along_y, _ = self._along_y.terms(u, at.rates)
-        return along_x + along_y + at.sources
+        return self._add_up(self._along_x.differences(u), along_y, at)[0]
+
+    def _add_up(self, differences: Differences, along_y: Array, at: _Coefficients) -> tuple[Array, Motion]:
+        """F(u), given its terms along y, and what its derivative along x follows from."""
+        along_x, motion = self._along_x.terms(differences, at.hamiltonian)
+        return along_x + along_y + at.sources, motion
 
 
 def _largest(fields: Array) -> Array:
