@@ -19,16 +19,15 @@ class Outline(HTMLParser):
     def __init__(self):
         super().__init__()
         self.addresses, self.anchors, self.classes = [], {""}, Counter()
-        self.stills, self._in_explorer = 0, False  # the explorers that hold a picture with an alt text
+        self.stills, self._after_explorer = 0, False  # the explorers that open with a picture and its alt
 
     def handle_starttag(self, tag, attrs):
         attributes = dict(attrs)
         self.addresses += [attributes[name] for name in ("href", "src") if attributes.get(name)]
         self.anchors.add(attributes.get("id"))
         self.classes.update(classes := (attributes.get("class") or "").split())
-        if tag == "img" and attributes.get("alt"):
-            self.stills, self._in_explorer = self.stills + self._in_explorer, False
-        self._in_explorer |= "crm-explorer" in classes
+        self.stills += self._after_explorer and tag == "img" and bool(attributes.get("alt"))
+        self._after_explorer = "crm-explorer" in classes
 
 
 @functools.cache
