@@ -1,3 +1,3 @@
-"""Keeps ipykernel from loading a debugger, which is a third of the time that a kernel takes to start."""
+"""Keeps ipykernel from loading a debugger, which slows the start of every kernel."""
 
 raise ImportError("tools/run.py hides debugpy")
